@@ -1,0 +1,68 @@
+package armv8
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/attr"
+)
+
+// The operations, named after their instructions. An access of any size has the same operation.
+const (
+	LDR   event.Op = attr.Read
+	LDAR  event.Op = attr.Read | attr.Acquire
+	LDAPR event.Op = attr.Read | attr.WeakAcquire
+	LDXR  event.Op = attr.Read | attr.Exclusive
+	LDAXR event.Op = attr.Read | attr.Acquire | attr.Exclusive
+	STR   event.Op = attr.Write
+	STLR  event.Op = attr.Write | attr.Release
+	STXR  event.Op = attr.Write | attr.Exclusive
+	STLXR event.Op = attr.Write | attr.Release | attr.Exclusive
+	DMBSY event.Op = attr.Fence | attr.DMBSY
+	DMBLD event.Op = attr.Fence | attr.DMBLD
+	DMBST event.Op = attr.Fence | attr.DMBST
+	ISB   event.Op = attr.Fence | attr.ISB
+)
+
+var ops = []event.Op{LDR, LDAR, LDAPR, LDXR, LDAXR, STR, STLR, STXR, STLXR, DMBSY, DMBLD, DMBST, ISB}
+
+// An Event is one aligned access, a barrier, or the [event.Initial] write that zeroes a block.
+type Event struct {
+	Thread event.Thread `json:"thread"`
+	Op     event.Op     `json:"op"`
+	Range  event.Range  `json:"range,omitzero"`
+	// Value is what an access reads or writes. An initial write lists none.
+	Value event.Value `json:"value,omitempty"`
+	// Joined says that the event comes from the same instruction as the one before it in its thread, and
+	// so is not ordered after it. The bytes of an unaligned access are joined.
+	Joined bool `json:"joined,omitempty"`
+}
+
+// Equal reports whether e and other agree in every field.
+func (e Event) Equal(other Event) bool {
+	return e.Thread == other.Thread && e.Op == other.Op && e.Range == other.Range &&
+		bytes.Equal(e.Value, other.Value) && e.Joined == other.Joined
+}
+
+// String returns the paper's notation, such as "W_rel b[0..3]=1".
+func (e Event) String() string {
+	if e.Op.Has(event.Fence) {
+		return e.Op.String()
+	}
+	return fmt.Sprintf("%v %v=%v", e.Op, e.Range, e.Value)
+}
+
+// access returns what package rbf needs to know of e.
+func (e Event) access() event.Event {
+	a := event.Event{Thread: e.Thread, Range: e.Range}
+	if e.Op.Has(event.Read) {
+		a.Reads = e.Value
+	} else {
+		a.Writes = e.Value
+	}
+	if e.Op == event.Initial {
+		a.Mode = event.Init
+	}
+	return a
+}

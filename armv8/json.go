@@ -1,0 +1,57 @@
+package armv8
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/format"
+)
+
+var header = format.Header{Format: "tearfree-armv8-execution", Version: 1}
+
+type document struct {
+	format.Header
+	Events []storedEvent `json:"events"`
+	Addr   []event.Pair  `json:"addr,omitempty"`
+	Data   []event.Pair  `json:"data,omitempty"`
+	Ctrl   []event.Pair  `json:"ctrl,omitempty"`
+	RMW    []event.Pair  `json:"rmw,omitempty"`
+	CO     []event.Pair  `json:"co,omitempty"`
+}
+
+type storedEvent struct {
+	Event
+	From []event.ID `json:"from,omitempty"`
+}
+
+// MarshalJSON writes a well-formed execution in the versioned format of docs/formats.md.
+func (x Execution) MarshalJSON() ([]byte, error) {
+	if err := x.WellFormed(); err != nil {
+		return nil, err
+	}
+	d := document{header, make([]storedEvent, len(x.Events)), x.Addr, x.Data, x.Ctrl, x.RMW, x.CO}
+	for id, e := range x.Events {
+		if d.Events[id].Event = e; e.Op.Has(event.Read) {
+			d.Events[id].From = x.RBF[id]
+		}
+	}
+	return json.Marshal(d)
+}
+
+// UnmarshalJSON reads the format of [Execution.MarshalJSON], and refuses an ill-formed execution.
+func (x *Execution) UnmarshalJSON(data []byte) error {
+	d, err := format.Decode[document](data, header)
+	if err != nil {
+		return fmt.Errorf("reading an ARMv8 execution: %w", err)
+	}
+	read := Execution{Addr: d.Addr, Data: d.Data, Ctrl: d.Ctrl, RMW: d.RMW, CO: d.CO}
+	for _, e := range d.Events {
+		read.Events, read.RBF = append(read.Events, e.Event), append(read.RBF, e.From)
+	}
+	if err := read.WellFormed(); err != nil {
+		return err
+	}
+	*x = read
+	return nil
+}

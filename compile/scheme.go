@@ -1,0 +1,68 @@
+// Package compile relates JavaScript to hardware: compilation schemes as values, the translation of
+// executions to ARMv8 and back, and the witness tot of the paper's correctness proof.
+package compile
+
+import (
+	"fmt"
+
+	"github.com/tearfree/tearfree/armv8"
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/lower"
+	"github.com/tearfree/tearfree/internal/model"
+)
+
+// A Target is a hardware model: an [armv8.Model], or one from package unisize.
+type Target = interface {
+	model.Holder
+	fmt.Stringer
+}
+
+// A Scheme gives the instructions for each kind of JavaScript access. To try another, copy one and
+// assign a new slice to a field.
+//
+// A row has one step that reads if its access reads, and then one that writes if its access writes;
+// one step may do both. Fences and [event.Branch] may stand around them.
+type Scheme struct {
+	Name   string
+	Target Target
+
+	Load, Store             []event.Op
+	AtomicLoad, AtomicStore []event.Op
+	RMW                     []event.Op
+	// CompareExchange, if not empty, replaces RMW for a compareExchange. One that fails skips the write.
+	CompareExchange []event.Op
+}
+
+// ARMv8 is the scheme of the paper's §5.1, which V8 uses.
+var ARMv8 = Scheme{
+	Name:        "armv8",
+	Target:      armv8.MixedSize,
+	Load:        []event.Op{armv8.LDR},
+	Store:       []event.Op{armv8.STR},
+	AtomicLoad:  []event.Op{armv8.LDAR},
+	AtomicStore: []event.Op{armv8.STLR},
+	RMW:         []event.Op{armv8.LDAXR, armv8.STLXR},
+}
+
+// ARMv8Fenced uses barriers in place of acquire and release, as the scheme for ARMv7 does.
+var ARMv8Fenced = Scheme{
+	Name:        "armv8-dmb",
+	Target:      armv8.MixedSize,
+	Load:        []event.Op{armv8.LDR},
+	Store:       []event.Op{armv8.STR},
+	AtomicLoad:  []event.Op{armv8.LDR, armv8.DMBSY},
+	AtomicStore: []event.Op{armv8.DMBSY, armv8.STR, armv8.DMBSY},
+	RMW:         []event.Op{armv8.DMBSY, armv8.LDXR, armv8.STXR, armv8.DMBSY},
+}
+
+// String returns the scheme's name.
+func (s Scheme) String() string { return s.Name }
+
+// armTable checks the scheme, and that its executions are those of package armv8.
+func (s Scheme) armTable() (*lower.Table, error) {
+	t, err := lower.Scheme(s).Table()
+	if err == nil && t.Target.Family != model.MixedSize {
+		return nil, fmt.Errorf("scheme %q does not target ARMv8: use unisize.Translate", s.Name)
+	}
+	return t, err
+}

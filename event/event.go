@@ -1,0 +1,89 @@
+// Package event defines the events of the paper's Fig. 3, with their modes, byte ranges and values.
+package event
+
+import (
+	"bytes"
+	"fmt"
+)
+
+// An ID is the index of an event in its execution.
+type ID int
+
+// A Pair is an edge between two events.
+type Pair struct {
+	From ID `json:"from"`
+	To   ID `json:"to"`
+}
+
+// A Thread identifies a thread. Threads are numbered from 0.
+type Thread int
+
+// NoThread is the thread of initial writes.
+const NoThread Thread = -1
+
+// A Mode is the paper's ord: how strongly an access is ordered.
+type Mode uint8
+
+// The modes.
+const (
+	Unordered Mode = iota // a plain access
+	SeqCst                // an access through Atomics
+	Init                  // the write that zeroes a whole block
+)
+
+// String returns the paper's subscript: "Un", "SC" or "I".
+func (m Mode) String() string {
+	if m > Init {
+		return fmt.Sprintf("Mode(%d)", uint8(m))
+	}
+	return [...]string{"Un", "SC", "I"}[m]
+}
+
+// An Event is a JavaScript read, write or read-modify-write (RMW), which has both Reads and Writes.
+//
+// An Init event lists no Writes: it writes zero to its whole range, so a large buffer costs nothing.
+// An event with an empty range is a marker, such as a notify or the start of a thread, which exists to
+// carry additional-synchronizes-with edges.
+type Event struct {
+	Thread   Thread `json:"thread"`
+	Mode     Mode   `json:"mode"`
+	Range    Range  `json:"range,omitzero"`
+	Reads    Value  `json:"reads,omitempty"`
+	Writes   Value  `json:"writes,omitempty"`
+	TearFree bool   `json:"tear_free,omitempty"`
+	// Failed marks a compareExchange whose comparison failed: a SeqCst read, or an RMW that writes back
+	// what it read. The models ignore the mark; compilation does not.
+	Failed bool `json:"failed,omitempty"`
+	// Label says what a marker stands for.
+	Label string `json:"label,omitempty"`
+}
+
+// IsRead reports whether e reads.
+func (e Event) IsRead() bool { return len(e.Reads) > 0 }
+
+// IsWrite reports whether e writes.
+func (e Event) IsWrite() bool { return len(e.Writes) > 0 || e.Mode == Init }
+
+// Equal reports whether e and other agree in every field.
+func (e Event) Equal(other Event) bool {
+	return e.Thread == other.Thread && e.Mode == other.Mode && e.Range == other.Range &&
+		bytes.Equal(e.Reads, other.Reads) && bytes.Equal(e.Writes, other.Writes) &&
+		e.TearFree == other.TearFree && e.Failed == other.Failed && e.Label == other.Label
+}
+
+// String returns the paper's notation, such as "W_SC b[0..3]=1" or "RMW_SC b[0]=1/2".
+func (e Event) String() string {
+	switch {
+	case e.IsRead() && e.IsWrite():
+		return fmt.Sprintf("RMW_%v %v=%v/%v", e.Mode, e.Range, e.Reads, e.Writes)
+	case e.IsRead():
+		return fmt.Sprintf("R_%v %v=%v", e.Mode, e.Range, e.Reads)
+	case e.IsWrite():
+		return fmt.Sprintf("W_%v %v=%v", e.Mode, e.Range, e.Writes)
+	}
+	return "E_" + e.Label
+}
+
+// TearFree reports whether an integer typed array's access is tear-free: an atomic one always, and a
+// plain one up to 32 bits. Accesses through float arrays and DataViews never are.
+func TearFree(mode Mode, r Range) bool { return r.IsAligned() && (mode == SeqCst || r.Size <= 4) }

@@ -1,0 +1,58 @@
+package event
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tearfree/tearfree/internal/attr"
+)
+
+// An Op is what a hardware event does: a set of attributes, one in each bit. Each architecture's
+// package names its own, such as armv8.LDAR or power.Sync.
+type Op uint64
+
+// The attributes that all architectures share.
+const (
+	Read  Op = attr.Read
+	Write Op = attr.Write
+	Fence Op = attr.Fence
+	// Branch is a step of a compilation scheme that makes no event: a conditional branch on the value
+	// just read, which gives every later event a control dependency on that read.
+	Branch Op = attr.Branch
+	// Initial is the write that gives memory its first value.
+	Initial Op = attr.Write | attr.Init
+)
+
+// Has reports whether o has every attribute of other.
+func (o Op) Has(other Op) bool { return o&other == other }
+
+// String lists the attributes, as in "R_acq_excl" or "F_sync".
+func (o Op) String() string {
+	var names []string
+	for i, name := range attr.Names {
+		if o.Has(1 << i) {
+			names = append(names, name)
+		}
+	}
+	if unknown := o >> len(attr.Names); unknown != 0 || o == 0 {
+		names = append(names, fmt.Sprintf("%#x", uint64(unknown<<len(attr.Names))))
+	}
+	return strings.Replace(strings.Join(names, "_"), "R_W", "RMW", 1)
+}
+
+// MarshalText returns the form of [Op.String].
+func (o Op) MarshalText() ([]byte, error) { return []byte(o.String()), nil }
+
+// UnmarshalText reads the form of [Op.String].
+func (o *Op) UnmarshalText(text []byte) error {
+	*o = 0
+	for name := range strings.SplitSeq(strings.Replace(string(text), "RMW", "R_W", 1), "_") {
+		i := slices.Index(attr.Names[:], name)
+		if i < 0 {
+			return fmt.Errorf("unknown operation %q", text)
+		}
+		*o |= 1 << i
+	}
+	return nil
+}

@@ -1,0 +1,117 @@
+package execution
+
+import (
+	"slices"
+
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/rbf"
+)
+
+// A Builder assembles an execution. Its methods do not fail: [Builder.Build] reports the first mistake.
+// The zero value is ready to use.
+type Builder struct {
+	draft rbf.Draft
+	asw   []event.Pair
+	tot   []event.ID
+}
+
+// A Thread appends events to one thread of a [Builder], in sequenced-before order. Values are
+// little-endian, and cut to the size of the range.
+type Thread struct {
+	b  *Builder
+	id event.Thread
+}
+
+// NewBuilder returns an empty builder.
+func NewBuilder() *Builder { return new(Builder) }
+
+// Buffer adds a SharedArrayBuffer and its Init event, and returns its range.
+func (b *Builder) Buffer(size int) event.Range { return b.draft.Buffer(size) }
+
+// Init returns the Init event of the buffer that r lies in.
+func (b *Builder) Init(r event.Range) event.ID { return b.draft.Init(r) }
+
+// Thread adds a thread.
+func (b *Builder) Thread() Thread { return Thread{b, b.draft.Thread()} }
+
+// ReadsFrom makes write the source of the given bytes of read (indexes in the buffer), or with none
+// given, of every byte that the two share. It is needed only where values leave the source in doubt.
+func (b *Builder) ReadsFrom(read, write event.ID, bytes ...int) {
+	b.draft.ReadsFrom(read, write, bytes)
+}
+
+// Synchronize adds an additional-synchronizes-with edge.
+func (b *Builder) Synchronize(from, to event.ID) {
+	b.asw = append(b.asw, event.Pair{From: from, To: to})
+}
+
+// Tearing marks events as not tear-free, as those of float arrays and DataViews are.
+func (b *Builder) Tearing(events ...event.ID) {
+	if b.draft.Exists(events...) {
+		for _, id := range events {
+			b.draft.Events[id].TearFree = false
+		}
+	}
+}
+
+// Tot fixes the total order. Init events that it omits come first.
+func (b *Builder) Tot(order ...event.ID) { b.tot = slices.Clone(order) }
+
+// Build returns the execution, or an [*Error]. A byte with no source yet takes the one write that
+// explains the rest of its read, or else the one write that has its value; a doubt is an error.
+func (b *Builder) Build() (*Execution, error) {
+	sources, fault := b.draft.Infer()
+	if fault != nil {
+		return nil, (*Error)(fault)
+	}
+	x := &Execution{Events: b.draft.Events, RBF: sources, ASW: b.asw}
+	for id, e := range x.Events {
+		if len(b.tot) > 0 && e.Mode == event.Init && !slices.Contains(b.tot, event.ID(id)) {
+			x.Tot = append(x.Tot, event.ID(id))
+		}
+	}
+	x.Tot = append(x.Tot, b.tot...)
+	if err := x.WellFormed(); err != nil {
+		return nil, err
+	}
+	return x.Clone(), nil
+}
+
+// Load appends a read that returns value. It is tear-free if an integer typed array's would be.
+func (t Thread) Load(mode event.Mode, r event.Range, value uint64) event.ID {
+	return t.add(event.Event{Mode: mode, Range: r, Reads: event.ValueOf(value, r.Size)})
+}
+
+// Store appends a write. It is tear-free if an integer typed array's would be.
+func (t Thread) Store(mode event.Mode, r event.Range, value uint64) event.ID {
+	return t.add(event.Event{Mode: mode, Range: r, Writes: event.ValueOf(value, r.Size)})
+}
+
+// RMW appends a read-modify-write.
+func (t Thread) RMW(r event.Range, read, written uint64) event.ID {
+	return t.add(event.Event{
+		Mode: event.SeqCst, Range: r, Reads: event.ValueOf(read, r.Size), Writes: event.ValueOf(written, r.Size),
+	})
+}
+
+// FailedCompareExchange appends a compareExchange that finds an unexpected value. Up to the paper's
+// revision it writes that value back; in today's standard it does not.
+func (t Thread) FailedCompareExchange(r event.Range, value uint64, writesBack bool) event.ID {
+	e := event.Event{Mode: event.SeqCst, Range: r, Reads: event.ValueOf(value, r.Size), Failed: true}
+	if writesBack {
+		e.Writes = e.Reads
+	}
+	return t.add(e)
+}
+
+// Mark appends an event that accesses no memory, such as a notify, to carry asw edges.
+func (t Thread) Mark(label string) event.ID { return t.add(event.Event{Label: label}) }
+
+func (t Thread) add(e event.Event) event.ID {
+	if t.b == nil {
+		return rbf.None
+	}
+	e.Thread = t.id
+	e.TearFree = event.TearFree(e.Mode, e.Range)
+	return t.b.draft.Add(e)
+}

@@ -1,0 +1,147 @@
+// Package execution defines the candidate executions of the paper's Fig. 3: how to build, check and
+// store them, and the verdict that a model gives one.
+package execution
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/rbf"
+)
+
+// An Execution is a JavaScript candidate execution. An event's ID is its index in Events, and
+// sequenced-before (sb) orders the events of a thread as they stand there.
+//
+// Each block has one Init event. A model that initialises byte by byte splits that event itself.
+type Execution struct {
+	Events []event.Event
+	// RBF is reads-byte-from: RBF[r][i] is the write that gives read r its i'th byte.
+	RBF [][]event.ID
+	// ASW is additional-synchronizes-with.
+	ASW []event.Pair
+	// Tot lists every event in the total order tot. If it is empty, a model asks whether any order will do.
+	Tot []event.ID
+}
+
+// An Error says why an execution is not well-formed.
+type Error struct {
+	Event  event.ID
+	Byte   int // the index in the block of the byte at fault, or -1
+	Reason string
+}
+
+func (e *Error) Error() string {
+	if e.Byte >= 0 {
+		return fmt.Sprintf("event %d, byte %d: %s", e.Event, e.Byte, e.Reason)
+	}
+	return fmt.Sprintf("event %d: %s", e.Event, e.Reason)
+}
+
+func eventError(id event.ID, reason string) error { return &Error{id, -1, reason} }
+
+// WellFormed returns an [*Error] for the first flaw of x, or nil.
+//
+// Every byte of every read has exactly one source: another event, which writes that value there.
+// An RMW is SeqCst, SeqCst events are aligned, and Tot is empty or lists each event once.
+func (x *Execution) WellFormed() error {
+	if x == nil {
+		return eventError(0, "the execution is nil")
+	}
+	if f := rbf.Check(x.Events, x.RBF); f != nil {
+		return (*Error)(f)
+	}
+	for id := range x.Events {
+		if reason := flaw(&x.Events[id]); reason != "" {
+			return eventError(event.ID(id), reason)
+		}
+	}
+	for _, p := range x.ASW {
+		for _, id := range [2]event.ID{p.From, p.To} {
+			if !x.has(id) || x.Events[id].Mode == event.Init || p.From == p.To {
+				return eventError(id, "an asw edge must join two different events of threads")
+			}
+		}
+	}
+	return x.checkTot()
+}
+
+func flaw(e *event.Event) string {
+	switch {
+	case e.Mode > event.Init:
+		return "its mode is unknown"
+	case e.Mode == event.Init && !e.TearFree:
+		return "an initial write is tear-free"
+	case e.IsRead() && e.IsWrite() && e.Mode != event.SeqCst:
+		return "a read-modify-write is SeqCst"
+	case e.Mode == event.SeqCst && !e.Range.IsAligned():
+		return "a SeqCst event has 1, 2, 4 or 8 bytes and is aligned"
+	case e.Failed && (e.Mode != event.SeqCst || !e.IsRead() || e.IsWrite() && !bytes.Equal(e.Reads, e.Writes)):
+		return "a failed compareExchange is a SeqCst read that writes nothing new"
+	}
+	return ""
+}
+
+func (x *Execution) has(id event.ID) bool { return id >= 0 && int(id) < len(x.Events) }
+
+func (x *Execution) checkTot() error {
+	if len(x.Tot) == 0 {
+		return nil
+	}
+	for i, id := range x.Tot {
+		if !x.has(id) {
+			return eventError(id, "it is in tot but does not exist")
+		}
+		if slices.Contains(x.Tot[:i], id) {
+			return eventError(id, "it is in tot twice")
+		}
+	}
+	for id := range event.ID(len(x.Events)) {
+		if len(x.Tot) < len(x.Events) && !slices.Contains(x.Tot, id) {
+			return eventError(id, "it is missing from tot")
+		}
+	}
+	return nil
+}
+
+// Clone returns a deep copy of x.
+func (x *Execution) Clone() *Execution {
+	if x == nil {
+		return nil
+	}
+	c := &Execution{slices.Clone(x.Events), rbf.Clone(x.RBF), slices.Clone(x.ASW), slices.Clone(x.Tot)}
+	for i := range c.Events {
+		e := &c.Events[i]
+		e.Reads, e.Writes = slices.Clone(e.Reads), slices.Clone(e.Writes)
+	}
+	return c
+}
+
+// Equal reports whether x and other have the same events, sources, asw edges and tot, in the same order.
+func (x *Execution) Equal(other *Execution) bool {
+	if x == nil || other == nil {
+		return x == other
+	}
+	return slices.EqualFunc(x.Events, other.Events, event.Event.Equal) && rbf.Equal(x.RBF, other.RBF) &&
+		slices.Equal(x.ASW, other.ASW) && slices.Equal(x.Tot, other.Tot)
+}
+
+// String lists the events, a line each, with the sources of each read.
+func (x *Execution) String() string {
+	if x == nil {
+		return "<nil>"
+	}
+	var b strings.Builder
+	for id, e := range x.Events {
+		b.WriteString(rbf.Line(id, e.Thread, e, x.RBF))
+	}
+	for _, p := range x.ASW {
+		fmt.Fprintf(&b, "%d asw %d\n", p.From, p.To)
+	}
+	if len(x.Tot) > 0 {
+		fmt.Fprintln(&b, "tot", x.Tot)
+	}
+	return b.String()
+}

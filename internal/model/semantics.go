@@ -1,0 +1,162 @@
+// Package model is what every public model type wraps: axioms, compiled once, with the facts about them
+// that let a search go faster, and the checker that decides and explains one graph.
+package model
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/graph"
+	"github.com/tearfree/tearfree/relation/expr"
+)
+
+// A Family is the kind of execution that a model judges.
+type Family uint8
+
+// The families. JavaScript models quantify over tot, and the others over coherence orders.
+const (
+	JavaScript Family = iota
+	MixedSize
+	UniSize
+)
+
+// Facts are consequences of a model's axioms. None changes a result, and false is always safe.
+type Facts struct {
+	// Forward: no read takes a byte from a write later in its thread, or in the code after the threads.
+	Forward bool
+	// Synchronizing: sb, asw and rf between SeqCst events of one range form no cycle. Implies Forward.
+	Synchronizing bool
+	// Untorn: a tear-free read has at most one tear-free source of its own range.
+	Untorn bool
+	// InitBlind: the axioms cannot tell graph.InitRangeless from graph.InitSplit.
+	InitBlind bool
+	// Coherent: each byte is sequentially consistent. Implies Forward.
+	Coherent bool
+	// WholeCells: a read takes bytes that the same writes cover from one of them.
+	WholeCells bool
+	// Causal: rf and dependencies into writes form no cycle.
+	Causal bool
+}
+
+// A Definition is a model as its package states it.
+type Definition struct {
+	Name   string
+	Family Family
+	Axioms []expr.Axiom
+	// Ops are the operations that a hardware model knows. If empty, it takes any.
+	Ops []event.Op
+	// Err is a mistake made in putting the model together. It surfaces when the model is used.
+	Err error
+
+	// The rest concerns JavaScript.
+	SW, HB         expr.Rel
+	InitPerByte    bool
+	FailedCASReads bool
+	WaitEdges      bool
+
+	// Derive returns the facts that follow from a definition, which may have been edited.
+	Derive func(*Definition) Facts
+}
+
+// Has reports whether the definition has all the given axioms.
+func (d *Definition) Has(axioms ...expr.Axiom) bool {
+	for _, a := range axioms {
+		if !slices.ContainsFunc(d.Axioms, a.Equal) {
+			return false
+		}
+	}
+	return true
+}
+
+// Semantics is a definition with its compiled form. It is immutable, and compiles on first use.
+type Semantics struct {
+	Definition
+	Facts
+	compiled func() (*Compiled, error)
+	checkers sync.Pool
+	// Caches for explanations: a *Semantics by its number of axioms, and a *bound by its *expr.Term.
+	prefixes, subterms sync.Map
+}
+
+// New returns the semantics of a definition.
+func New(d Definition) *Semantics {
+	s := &Semantics{Definition: d}
+	if d.Derive != nil {
+		s.Facts = d.Derive(&s.Definition)
+	}
+	s.compiled = sync.OnceValues(s.compile)
+	return s
+}
+
+var zero = New(Definition{Err: errors.New("the model is a zero value")})
+
+// WithAxioms returns s with other axioms.
+func (s *Semantics) WithAxioms(axioms []expr.Axiom) *Semantics {
+	d := s.Definition
+	d.Axioms = axioms
+	return New(d)
+}
+
+// Splice returns the definition with others in place of the axioms of a name.
+func (d Definition) Splice(name string, others ...expr.Axiom) Definition {
+	named := func(a expr.Axiom) bool { return a.Name() == name }
+	i := slices.IndexFunc(d.Axioms, named)
+	if i < 0 {
+		d.Err = errors.Join(d.Err, fmt.Errorf("model %s has no axiom %q", d.Name, name))
+		return d
+	}
+	d.Axioms = slices.Insert(slices.DeleteFunc(slices.Clone(d.Axioms), named), i, others...)
+	return d
+}
+
+// Knows reports whether a hardware model has the operation.
+func (d *Definition) Knows(op event.Op) bool {
+	return len(d.Ops) == 0 || op == event.Initial || slices.Contains(d.Ops, op)
+}
+
+// Sealed is embedded in each public model type. It lets other packages of this module reach the
+// semantics without exporting it.
+type Sealed struct{ s *Semantics }
+
+// A Holder is a type that embeds [Sealed].
+type Holder interface{ semantics() *Semantics }
+
+func (h Sealed) semantics() *Semantics { return h.s }
+
+// Seal wraps s.
+func Seal(s *Semantics) Sealed { return Sealed{s} }
+
+// Of returns the semantics of a model. That of a zero model fails when it is used.
+func Of(h Holder) *Semantics {
+	if h == nil || h.semantics() == nil {
+		return zero
+	}
+	return h.semantics()
+}
+
+// layout returns how the model needs graphs to be built.
+func (s *Semantics) layout(linear bool) graph.Layout {
+	l := graph.Layout{Bytewise: !linear}
+	switch {
+	case s.Family != JavaScript:
+		l.Bytewise = s.Family == MixedSize && !s.WholeCells
+	case s.InitPerByte && s.InitBlind:
+		l.Init = graph.InitRangeless
+	case s.InitPerByte:
+		l.Init, l.Bytewise = graph.InitSplit, true
+	}
+	return l
+}
+
+// Print returns the model's relations and then its axioms, in the paper's notation.
+func (d *Definition) Print() string {
+	lines := expr.Definitions(d.Axioms...)
+	for _, a := range d.Axioms {
+		lines = append(lines, a.String())
+	}
+	return strings.Join(lines, "\n")
+}

@@ -1,0 +1,88 @@
+// Package imm holds the intermediate memory model, through which the paper proves compilation to five
+// architectures, and the mapping from JavaScript to it.
+//
+// It is the variant imm_s with the psc axiom (Podkopaev, Lahav and Vafeiadis, POPL 2019; Moiseenko et al.,
+// 2019). The Coq development quantifies over an order of SC fences; one exists exactly when psc-f can
+// stand in for it, as it does here.
+package imm
+
+import (
+	"github.com/tearfree/tearfree/compile"
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/attr"
+	"github.com/tearfree/tearfree/internal/hardware"
+	"github.com/tearfree/tearfree/relation/expr"
+	u "github.com/tearfree/tearfree/unisize"
+)
+
+// The operations. Add a mode to one, as in Load|Acquire or Fence|SC; an access with none is relaxed.
+const (
+	Load  event.Op = attr.Read
+	Store event.Op = attr.Write
+	Fence event.Op = attr.Fence
+	// LoadExclusive and StoreExclusive are the halves of an RMW, which rmw pairs.
+	LoadExclusive  event.Op = attr.Read | attr.Exclusive
+	StoreExclusive event.Op = attr.Write | attr.Exclusive
+
+	Acquire event.Op = attr.Acquire
+	Release event.Op = attr.Release
+	SC      event.Op = attr.SeqCst
+	// Strong marks the write of a strong RMW, which later writes may not pass.
+	Strong event.Op = attr.Locked
+)
+
+// Model is IMM.
+var Model = hardware.Publish(u.NewModel("imm",
+	expr.Irreflexive("Coherence", hb.Then(eco.Optional())),
+	u.Atomicity,
+	expr.Acyclic("No thin air", expr.Union(u.RFE, bob, ppo, detour, afterRMW, pscF)),
+	expr.Acyclic("SC", pscBase.Or(pscF)),
+), ops()...)
+
+var (
+	f, sc = u.Is(Fence), u.Is(SC)
+	acq   = u.Is(Acquire).Or(sc.Minus(u.W))
+	rel   = u.Is(Release).Or(sc.Minus(u.R))
+
+	rs = u.POLoc.Optional().From(u.W).To(u.W).Then(u.RF.Then(u.RMW).Star()).Named("rs") // release sequence
+	sw = u.PO.From(f).Optional().From(rel).Then(rs, u.RF, u.PO.To(f).Optional()).To(acq).Named("sw")
+	hb = u.PO.Or(sw).Plus().Named("hb")
+	// Extended coherence order.
+	eco = u.RF.Or(u.CO.Or(u.FR).Then(u.RF.Optional())).Named("eco")
+
+	bob = expr.Union(
+		u.PO.To(u.W.And(rel)), u.POLoc.From(u.W.And(rel)).To(u.W), u.PO.From(u.R.And(acq)), u.PO.To(f), u.PO.From(f),
+	).Named("bob")
+	ppo = expr.Union(
+		u.Data, u.Ctrl, u.Addr.Then(u.PO.Optional()), u.RFI, u.RMW, u.PO.From(u.Is(LoadExclusive)),
+	).Plus().From(u.R).To(u.W).Named("ppo")
+	detour   = u.COE.Then(u.RFE).And(u.PO).Named("detour")
+	afterRMW = u.PO.From(u.Is(Strong)).To(u.W).Or(u.RFI.From(u.RMW.Range()).To(acq)).Named("after-rmw")
+
+	elsewhere = u.PO.Minus(u.Loc)
+	scb       = expr.Union(u.PO, elsewhere.Then(hb, elsewhere), hb.And(u.Loc), u.CO, u.FR).Named("scb")
+	pscBase   = hb.From(f).Optional().From(sc).Then(scb, hb.To(f).Optional()).To(sc).Named("psc-base")
+	pscF      = hb.From(f.And(sc)).Then(eco.Then(hb).Optional()).To(f.And(sc)).Named("psc-f")
+)
+
+// Scheme maps Unordered to relaxed, and SeqCst to SC.
+var Scheme = compile.Scheme{
+	Name:        "imm",
+	Target:      Model,
+	Load:        []event.Op{Load},
+	Store:       []event.Op{Store},
+	AtomicLoad:  []event.Op{Load | SC},
+	AtomicStore: []event.Op{Store | SC},
+	RMW:         []event.Op{LoadExclusive | SC, StoreExclusive | SC},
+}
+
+func ops() []event.Op {
+	all := []event.Op{Fence | Acquire, Fence | Release, Fence | Acquire | Release, Fence | SC}
+	for _, load := range []event.Op{Load, LoadExclusive} {
+		all = append(all, load, load|Acquire, load|SC)
+	}
+	for _, store := range []event.Op{Store, StoreExclusive, StoreExclusive | Strong} {
+		all = append(all, store, store|Release, store|SC)
+	}
+	return all
+}

@@ -1,0 +1,52 @@
+// Package unisize holds executions over abstract locations: the paper's uni-size JavaScript model, the
+// reduction to it (§6.3), and the vocabulary in which the packages below define IMM and four architectures.
+package unisize
+
+import (
+	"context"
+	"slices"
+
+	"github.com/tearfree/tearfree/execution"
+	"github.com/tearfree/tearfree/internal/hardware"
+	"github.com/tearfree/tearfree/internal/model"
+	"github.com/tearfree/tearfree/relation/expr"
+)
+
+type sealed = model.Sealed
+
+// A Model is a list of axioms over uni-size executions. It is immutable, and safe to share between goroutines.
+type Model struct{ sealed }
+
+// NewModel returns a hardware model with the given axioms. It takes events of any operation.
+func NewModel(name string, axioms ...expr.Axiom) Model {
+	return Model{model.Seal(model.New(model.Definition{
+		Name: name, Family: model.UniSize, Axioms: slices.Clone(axioms),
+		Derive: func(d *model.Definition) model.Facts {
+			return model.Facts{Forward: d.Has(Coherence), Coherent: d.Has(Coherence)}
+		},
+	}))}
+}
+
+// String returns the model's name.
+func (m Model) String() string { return model.Of(m).Name }
+
+// Axioms returns the model's axioms.
+func (m Model) Axioms() []expr.Axiom { return slices.Clone(model.Of(m).Axioms) }
+
+// Definition prints the model's relations and axioms.
+func (m Model) Definition() string { return model.Of(m).Print() }
+
+// Equal reports whether m and other have the same name and axioms.
+func (m Model) Equal(other Model) bool {
+	return m.String() == other.String() && slices.EqualFunc(m.Axioms(), other.Axioms(), expr.Axiom.Equal)
+}
+
+// Check decides whether x is valid: for [JavaScript] under x.Tot or some tot, and for a hardware model
+// under some coherence order that contains x.CO.
+func (m Model) Check(ctx context.Context, x *Execution) (execution.Verdict, error) {
+	g, err := x.graph()
+	if err != nil {
+		return execution.Verdict{}, err
+	}
+	return hardware.Check(ctx, model.Of(m), g, x.CO)
+}

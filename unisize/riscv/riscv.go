@@ -1,0 +1,92 @@
+// Package riscv holds RVWMO, as the RISC-V unprivileged specification defines it, and JavaScript's
+// compilation to it.
+package riscv
+
+import (
+	"github.com/tearfree/tearfree/compile"
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/attr"
+	"github.com/tearfree/tearfree/internal/hardware"
+	"github.com/tearfree/tearfree/relation/expr"
+	u "github.com/tearfree/tearfree/unisize"
+)
+
+// The operations. An AMO is one event that reads and writes. Add AQ and RL to an access, as in AMO|AQ|RL.
+const (
+	Load  event.Op = attr.Read
+	Store event.Op = attr.Write
+	LR    event.Op = attr.Read | attr.Exclusive
+	SC    event.Op = attr.Write | attr.Exclusive
+	AMO   event.Op = attr.Read | attr.Write
+	AQ    event.Op = attr.Acquire
+	RL    event.Op = attr.Release
+
+	FenceTSO event.Op = attr.Fence | attr.TSO
+)
+
+// Fence returns "fence pred,succ". Each side is [event.Read], [event.Write], or both.
+func Fence(pred, succ event.Op) event.Op {
+	const both = event.Read | event.Write
+	return event.Fence | pred&both*attr.PredR | succ&both*attr.SuccR
+}
+
+// Model is RVWMO.
+var Model = hardware.Publish(u.NewModel("riscv",
+	u.Coherence,
+	u.Atomicity,
+	expr.Acyclic("Global memory order", expr.Union(ppo, u.RFE, u.FR, u.CO)),
+), ops()...)
+
+var (
+	atomic = u.Is(AMO).Or(u.Is(attr.Exclusive))
+	rcsc   = u.Is(AQ).Or(u.Is(RL)).And(atomic)
+
+	noWriteBetween = u.POLoc.Minus(u.POLoc.Optional().To(u.W).Then(u.POLoc))
+	sameWrite      = u.RF.Inverse().Then(u.RF)
+
+	intoFence  = u.PO.From(u.R).To(u.Is(attr.PredR)).Or(u.PO.From(u.W).To(u.Is(attr.PredW)))
+	outOfFence = u.PO.From(u.Is(attr.SuccR)).To(u.R).Or(u.PO.From(u.Is(attr.SuccW)).To(u.W))
+	tso        = u.Across(u.Is(FenceTSO))
+
+	// The thirteen rules of preserved program order.
+	ppo = expr.Union(
+		u.POLoc.To(u.W), // 1
+		noWriteBetween.From(u.R).To(u.R).Minus(sameWrite), // 2
+		u.RFI.From(atomic), // 3
+		expr.Union(intoFence.Then(outOfFence), tso.From(u.R), tso.To(u.W)), // 4
+		u.PO.From(u.Is(AQ)).To(u.M),                                        // 5
+		u.PO.From(u.M).To(u.Is(RL)),                                        // 6
+		u.PO.From(rcsc).To(rcsc),                                           // 7
+		u.RMW,                                                              // 8
+		u.Addr,                                                             // 9
+		u.Data,                                                             // 10
+		u.Ctrl.To(u.W),                                                     // 11
+		u.Addr.Or(u.Data).Then(u.RFI),                                      // 12
+		u.Addr.Then(u.PO).To(u.W),                                          // 13
+	).Named("ppo")
+)
+
+const r, w, rw = event.Read, event.Write, event.Read | event.Write
+
+// Scheme fences atomic loads and stores, and uses annotated atomics for RMWs.
+var Scheme = compile.Scheme{
+	Name:            "riscv",
+	Target:          Model,
+	Load:            []event.Op{Load},
+	Store:           []event.Op{Store},
+	AtomicLoad:      []event.Op{Fence(rw, rw), Load, Fence(r, rw)},
+	AtomicStore:     []event.Op{Fence(rw, w), Store},
+	RMW:             []event.Op{AMO | AQ | RL},
+	CompareExchange: []event.Op{LR | AQ | RL, SC | AQ | RL},
+}
+
+func ops() []event.Op {
+	all := []event.Op{FenceTSO}
+	for _, access := range []event.Op{Load, Store, LR, SC, AMO} {
+		all = append(all, access, access|AQ, access|RL, access|AQ|RL)
+	}
+	for _, pred := range []event.Op{r, w, rw} {
+		all = append(all, Fence(pred, r), Fence(pred, w), Fence(pred, rw))
+	}
+	return all
+}

@@ -1,0 +1,49 @@
+// Package x86 holds x86-TSO (Owens, Sarkar and Sewell, TPHOLs 2009), in the axiomatic form of Herding
+// Cats (Alglave, Maranget and Tautschnig, 2014), and JavaScript's compilation to it.
+package x86
+
+import (
+	"github.com/tearfree/tearfree/compile"
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/attr"
+	"github.com/tearfree/tearfree/internal/hardware"
+	"github.com/tearfree/tearfree/relation/expr"
+	u "github.com/tearfree/tearfree/unisize"
+)
+
+// The operations. A locked instruction is a LockedLoad and a LockedStore in rmw. An XCHG that only serves
+// to store is a LockedStore alone: its read would order nothing more.
+const (
+	Load        event.Op = attr.Read
+	Store       event.Op = attr.Write
+	LockedLoad  event.Op = attr.Read | attr.Locked
+	LockedStore event.Op = attr.Write | attr.Locked
+	MFence      event.Op = attr.Fence | attr.MFence
+)
+
+// Model is x86-TSO.
+var Model = hardware.Publish(u.NewModel("x86",
+	u.Coherence,
+	u.Atomicity,
+	expr.Acyclic("Global happens-before", expr.Union(ppo, mfence, implied, u.RFE, u.FR, u.CO)),
+), Load, Store, LockedLoad, LockedStore, MFence)
+
+var (
+	buffered = u.PO.From(u.W).To(u.R) // the one pair that a store buffer reorders
+	locked   = u.Is(attr.Locked)
+
+	ppo     = u.PO.From(u.M).To(u.M).Minus(buffered).Named("ppo")
+	mfence  = u.Across(u.Is(MFence)).Named("mfence")
+	implied = buffered.From(locked).Or(buffered.To(locked)).Named("implied")
+)
+
+// Scheme compiles an atomic load to MOV, and atomic stores and RMWs to locked instructions.
+var Scheme = compile.Scheme{
+	Name:        "x86",
+	Target:      Model,
+	Load:        []event.Op{Load},
+	Store:       []event.Op{Store},
+	AtomicLoad:  []event.Op{Load},
+	AtomicStore: []event.Op{LockedStore},
+	RMW:         []event.Op{LockedLoad, LockedStore},
+}
