@@ -1,0 +1,172 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/tearfree/tearfree/litmus"
+)
+
+// A grid is rows of cells, to be printed in aligned columns.
+type grid [][]string
+
+func (g grid) write(b *bytes.Buffer) {
+	var widths []int
+	for _, row := range g {
+		for i, cell := range row {
+			if i == len(widths) {
+				widths = append(widths, 0)
+			}
+			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
+		}
+	}
+	for _, row := range g {
+		var line strings.Builder
+		for i, cell := range row {
+			fmt.Fprintf(&line, "%-*s  ", widths[i], cell)
+		}
+		b.WriteString(strings.TrimRight(line.String(), " ") + "\n")
+	}
+}
+
+// printable keeps text from a file from driving the terminal.
+func printable(s string) string {
+	if strings.ContainsFunc(s, unicode.IsControl) {
+		return strconv.Quote(s)
+	}
+	return s
+}
+
+// outcomeLabel describes an outcome, with its blocked threads in words.
+func outcomeLabel(o litmus.Outcome) string {
+	label := printable(litmus.Outcome{Values: o.Values}.String())
+	for _, t := range o.Blocked {
+		label += fmt.Sprintf(" [thread %d blocked]", t)
+	}
+	if label == "" {
+		return "(no variables)"
+	}
+	return strings.TrimSpace(label)
+}
+
+// writeTable prints a row for each outcome and a column for each model that has a result.
+func writeTable(b *bytes.Buffer, p *litmus.Program, columns []column) {
+	columns = slices.DeleteFunc(slices.Clone(columns), func(c column) bool { return c.result == nil })
+	if len(columns) == 0 {
+		return
+	}
+	b.WriteString(printable(p.Name()))
+	if condition := p.Condition(); condition != "" {
+		b.WriteString(": " + printable(strings.Join(strings.Fields(condition), " ")))
+	}
+	b.WriteString("\n\n")
+	var g grid
+	add := func(mark, label string, cell func(column) string) {
+		row := []string{mark, label}
+		for _, c := range columns {
+			row = append(row, cell(c))
+		}
+		g = append(g, row)
+	}
+	add(" ", "outcome", func(c column) string { return c.model.String() })
+	outcomes := allOutcomes(columns)
+	for _, o := range outcomes {
+		mark := " "
+		if o.Holds {
+			mark = "*"
+		}
+		add(mark, outcomeLabel(o), func(c column) string { return standing(c.result, o) })
+		if note := difference(columns, o); note != "" {
+			g[len(g)-1] = append(g[len(g)-1], "<- "+note)
+		}
+	}
+	if len(outcomes) == 0 {
+		g = append(g, []string{" ", "(no execution ends)"})
+	}
+	g = append(g, nil)
+	some := func(test func(column) bool) bool { return slices.ContainsFunc(columns, test) }
+	if p.Condition() != "" {
+		add("*", "condition holds", func(c column) string {
+			return unlessPartial(c, c.result.Verdict.String(), c.result.Verdict == litmus.Sometimes)
+		})
+	}
+	if some(func(c column) bool { return isJavaScript(c.model) }) {
+		add(" ", "data race", raceCell)
+	}
+	if some(func(c column) bool { return c.result.ThinAir }) {
+		add(" ", "thin-air values (not listed)", func(c column) string { return yesNo(c.result.ThinAir) })
+	}
+	if some(func(c column) bool { return !c.result.Complete() }) {
+		add(" ", "complete", func(c column) string { return yesNo(c.result.Complete()) })
+	}
+	g.write(b)
+}
+
+func allOutcomes(columns []column) (outcomes []litmus.Outcome) {
+	for _, c := range columns {
+		outcomes = append(outcomes, c.result.Outcomes...)
+	}
+	slices.SortStableFunc(outcomes, litmus.Outcome.Compare)
+	return slices.CompactFunc(outcomes, func(a, b litmus.Outcome) bool { return a.Compare(b) == 0 })
+}
+
+// standing never calls an outcome forbidden on the strength of a partial search.
+func standing(r *litmus.Result, o litmus.Outcome) string {
+	switch {
+	case r.Has(o):
+		return "allowed"
+	case r.Complete():
+		return "forbidden"
+	}
+	return "not found"
+}
+
+// difference says how the models disagree on an outcome, if they do.
+func difference(columns []column, o litmus.Outcome) string {
+	var hardware, language []litmus.Model
+	differs := false
+	for _, c := range columns {
+		switch allows := c.result.Has(o); {
+		case allows && !isJavaScript(c.model):
+			hardware = append(hardware, c.model)
+		case !allows && c.result.Complete():
+			if differs = true; isJavaScript(c.model) {
+				language = append(language, c.model)
+			}
+		}
+	}
+	switch {
+	case len(hardware) > 0 && len(language) > 0:
+		return fmt.Sprintf("hardware (%s) allows what the language (%s) forbids", names(hardware), names(language))
+	case differs:
+		return "differs"
+	}
+	return ""
+}
+
+func raceCell(c column) string {
+	if !isJavaScript(c.model) {
+		return "-"
+	}
+	return unlessPartial(c, yesNo(c.result.Race), c.result.Race)
+}
+
+// unlessPartial qualifies an answer that a longer search could change.
+func unlessPartial(c column, answer string, final bool) string {
+	if final || c.result.Complete() {
+		return answer
+	}
+	return answer + " so far"
+}
+
+func yesNo(b bool) string {
+	if b {
+		return "yes"
+	}
+	return "no"
+}

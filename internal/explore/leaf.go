@@ -1,0 +1,79 @@
+package explore
+
+import (
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/execution"
+	"github.com/tearfree/tearfree/internal/attr"
+	"github.com/tearfree/tearfree/internal/graph"
+	"github.com/tearfree/tearfree/internal/lower"
+)
+
+// A Leaf is a complete execution. It is valid only during the call of Visit.
+type Leaf struct {
+	// Outcome is nil if a thread spins for ever.
+	Outcome *Outcome
+	ThinAir bool
+	s       *search
+}
+
+// A Trace is an execution with its values and its places in the source.
+type Trace struct {
+	// Graph has one source for each byte read.
+	Graph *graph.Graph
+	// Events parallels Graph.Events. On hardware, their modes mean nothing.
+	Events []event.Event
+	// Offsets are in the source text, or -1.
+	Offsets []int
+}
+
+// Trace copies the execution out of the search.
+func (l *Leaf) Trace() *Trace {
+	s := l.s
+	own := &s.checker.Graph
+	t := &Trace{Graph: new(graph.Graph)}
+	t.Graph.Events, t.Graph.Links = append(t.Graph.Events, own.Events...), append(t.Graph.Links, own.Links...)
+	for _, node := range own.Events {
+		e := event.Event{Thread: node.Thread, Range: node.Range, TearFree: node.Op.Has(attr.TearFree)}
+		switch {
+		case node.Op.Has(event.Initial):
+			e.Mode = event.Init
+		case node.Op.Has(attr.SeqCst):
+			e.Mode = event.SeqCst
+		case node.Op == 0 && node.Seq == 0:
+			e.Label = "start"
+		case node.Op == 0:
+			e.Label = "join"
+		}
+		t.Events, t.Offsets = append(t.Events, e), append(t.Offsets, -1)
+	}
+	for i := range s.ops {
+		if o := &s.ops[i]; o.state > void {
+			s.describe(t, o)
+		}
+	}
+	return t
+}
+
+func (s *search) describe(t *Trace, o *op) {
+	for id := o.events.All.First; id < o.events.All.End; id++ {
+		e, op := &t.Events[id], t.Graph.Events[id].Op
+		part := func(of nodeID) event.Value {
+			return event.ValueOf(s.nodes[of].value.Bits>>(8*(e.Range.Index-o.at.Index)), e.Range.Size)
+		}
+		if op.Has(event.Read) {
+			e.Reads = part(o.result)
+		}
+		if op.Has(event.Write) {
+			e.Writes = part(o.data)
+		}
+		t.Offsets[id], e.Label, e.Failed = o.offset, o.label, o.kind == lower.FailedCompareExchange
+	}
+	for _, src := range s.byteSources(o) {
+		t.Graph.Sources = append(t.Graph.Sources, s.edge(o, src))
+	}
+}
+
+// Execution returns the trace of a JavaScript model as an execution.
+func (t *Trace) Execution() *execution.Execution {
+	return &execution.Execution{Events: t.Events, RBF: t.Graph.RBF(), ASW: t.Graph.Pairs(graph.ASW)}
+}

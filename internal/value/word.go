@@ -1,0 +1,80 @@
+package value
+
+import "math/bits"
+
+// Operators on 64-bit machine words.
+const (
+	WordAdd = firstWordOperator + 1 + iota
+	WordSubtract
+	WordMultiply
+	WordAnd
+	WordOr
+	WordXor
+	WordShiftLeft
+	WordShiftRight
+	WordShiftRightSigned
+	WordSignExtend // the low b bits of a
+	WordSecond     // b: what an exchange writes
+
+	// The NZCV flags of AArch64, as bits 3 to 0, for a - b, a + b and a & b.
+	FlagsSubtract
+	FlagsAdd
+	FlagsAnd
+	// Condition is 1 if flags a satisfy the condition whose four-bit encoding is b.
+	Condition
+)
+
+// Cancels reports whether the operator gives zero whenever its operands are the same.
+func (op Operator) Cancels() bool { return op == WordXor || op == WordSubtract }
+
+func (op Operator) onWords(a, b uint64) uint64 {
+	switch op {
+	case WordAdd:
+		return a + b
+	case WordSubtract:
+		return a - b
+	case WordMultiply:
+		return a * b
+	case WordAnd:
+		return a & b
+	case WordOr:
+		return a | b
+	case WordXor:
+		return a ^ b
+	case WordShiftLeft:
+		return a << (b & 63)
+	case WordShiftRight:
+		return a >> (b & 63)
+	case WordShiftRightSigned:
+		return uint64(int64(a) >> (b & 63))
+	case WordSignExtend:
+		return uint64(int64(a<<(64-b)) >> (64 - b))
+	case FlagsSubtract:
+		return addFlags(a, ^b, 1)
+	case FlagsAdd:
+		return addFlags(a, b, 0)
+	case FlagsAnd:
+		return addFlags(a&b, 0, 0)
+	case Condition:
+		return condition(a, b)
+	}
+	return b
+}
+
+func addFlags(a, b, carry uint64) uint64 {
+	sum, c := bits.Add64(a, b, carry)
+	flags := sum>>63<<3 | c<<1 | (^(a^b)&(a^sum))>>63
+	if sum == 0 {
+		flags |= 4
+	}
+	return flags
+}
+
+func condition(flags, code uint64) uint64 {
+	n, z, c, v := flags>>3&1, flags>>2&1, flags>>1&1, flags&1
+	if code >= 14 {
+		return 1
+	}
+	// EQ, CS, MI, VS, HI, GE, GT; the low bit of the code negates.
+	return [...]uint64{z, c, n, v, c &^ z, 1 ^ n ^ v, (1 ^ n ^ v) &^ z}[code>>1] ^ code&1
+}

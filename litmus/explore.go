@@ -1,0 +1,141 @@
+package litmus
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/tearfree/tearfree/internal/explore"
+	"github.com/tearfree/tearfree/internal/ir"
+	"github.com/tearfree/tearfree/internal/limit"
+	"github.com/tearfree/tearfree/internal/task"
+)
+
+// Options tune a search. The zero value is right for most programs.
+type Options struct {
+	// Unroll is how many times a loop that depends on memory may repeat. If it is 0, the bound starts at 2
+	// and doubles, up to 8, while the result is incomplete and the search stays small.
+	Unroll int
+}
+
+// A Result is what a model allows of a program.
+type Result struct {
+	// Outcomes are those of the executions in which no value comes out of thin air, in order.
+	Outcomes []Outcome
+	// Verdict also counts executions that pass one of the condition's own constants round a cycle.
+	Verdict Verdict
+	// Race says that some allowed execution has a data race. Hardware models do not look for any.
+	Race bool
+	// ThinAir says that the axioms also admit a cycle of reads-from and data dependencies.
+	ThinAir bool
+	// Incomplete is nil if the search covered every execution, and otherwise says why it did not. What an
+	// incomplete result lists is allowed, but what it leaves out may be allowed too.
+	Incomplete error
+	// Unroll is the bound that was used.
+	Unroll int
+}
+
+// Complete reports whether the search covered every execution.
+func (r *Result) Complete() bool { return r != nil && r.Incomplete == nil }
+
+// Has reports whether the result lists an outcome with the same values and blocked threads.
+func (r *Result) Has(o Outcome) bool {
+	if r == nil {
+		return false
+	}
+	_, found := slices.BinarySearchFunc(r.Outcomes, o, Outcome.Compare)
+	return found
+}
+
+// Explore lists the outcomes that m allows of p.
+//
+// If ctx ends or a limit is passed, it returns that error together with what it has found. Reaching the
+// unrolling bound is no error: the result is just incomplete. With any other error there is no result.
+func Explore(ctx context.Context, p *Program, m Model, options Options) (*Result, error) {
+	t, err := newTask(p, m, options)
+	if err != nil {
+		return nil, err
+	}
+	found, err := deepen(ctx, &t)
+	if err != nil && !stopsShort(ctx, err) {
+		return nil, err
+	}
+	r := &Result{Race: found.Race, ThinAir: found.ThinAir, Incomplete: found.Cut, Unroll: t.Unroll}
+	if err != nil {
+		r.Incomplete = err
+	}
+	r.Outcomes, r.Verdict = list(t.Program, found.Outcomes), verdict(t.Program, found)
+	return r, err
+}
+
+// stopsShort reports whether an error ends a search without faulting the program.
+func stopsShort(ctx context.Context, err error) bool {
+	return errors.Is(err, ErrLimit) || ctx.Err() != nil && errors.Is(err, ctx.Err())
+}
+
+func newTask(p *Program, m Model, options Options) (explore.Task, error) {
+	if options.Unroll < 0 {
+		return explore.Task{}, fmt.Errorf("the unrolling bound %d is negative", options.Unroll)
+	}
+	if options.Unroll > limit.Unroll {
+		return explore.Task{}, limit.Exceeded(limit.Unroll, "turns of unrolling")
+	}
+	t, err := task.New(p.code(), m)
+	t.Unroll = options.Unroll
+	return t, err
+}
+
+// deepen runs a task, first choosing its unrolling bound if it has none.
+func deepen(ctx context.Context, t *explore.Task) (explore.Result, error) {
+	if t.Unroll > 0 {
+		return explore.Run(ctx, *t)
+	}
+	// The budget counts steps, not time, so that every machine gives the same result.
+	const first, last, budget = 2, 8, 3_000_000
+	t.Unroll = first
+	found, err := explore.Run(ctx, *t)
+	for err == nil && errors.Is(found.Cut, explore.ErrUnroll) && t.Unroll < last {
+		deeper := *t
+		deeper.Unroll, deeper.Budget = 2*t.Unroll, budget
+		more, err := explore.Run(ctx, deeper)
+		if errors.Is(err, explore.ErrBudget) {
+			break
+		}
+		if err != nil {
+			return found, err
+		}
+		found, t.Unroll = more, deeper.Unroll
+	}
+	return found, err
+}
+
+// list sorts outcomes, and merges those that print alike, as 0 and -0 do.
+func list(p *ir.Program, found []*explore.Outcome) []Outcome {
+	outcomes := make([]Outcome, len(found))
+	for i, o := range found {
+		outcomes[i] = show(p, o)
+	}
+	slices.SortFunc(outcomes, Outcome.Compare)
+	merged := outcomes[:0]
+	for _, o := range outcomes {
+		if last := len(merged) - 1; last >= 0 && merged[last].Compare(o) == 0 {
+			merged[last].Holds = merged[last].Holds || o.Holds
+		} else {
+			merged = append(merged, o)
+		}
+	}
+	return merged
+}
+
+func verdict(p *ir.Program, found explore.Result) Verdict {
+	switch {
+	case p.Condition == nil:
+		return NoCondition
+	case !found.Satisfied:
+		return Never
+	case found.Refuted:
+		return Sometimes
+	}
+	return Always
+}

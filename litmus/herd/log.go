@@ -1,0 +1,92 @@
+// Package herd writes the formats of herdtools7: compiled programs as litmus files, and results as logs.
+package herd
+
+import (
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+	"unicode"
+
+	"github.com/tearfree/tearfree/internal/ir"
+	"github.com/tearfree/tearfree/internal/task"
+	"github.com/tearfree/tearfree/litmus"
+)
+
+func code(p *litmus.Program) (*ir.Program, error) {
+	if p == nil || ir.Of(p) == nil {
+		return nil, task.ErrNoProgram
+	}
+	return ir.Of(p), nil
+}
+
+// testName returns the name on a test's first line, or one made from its file's.
+func testName(p *ir.Program) string {
+	if p.Name != "" {
+		return p.Name
+	}
+	base := filepath.Base(p.File.Name)
+	return strings.Map(func(r rune) rune {
+		if r < unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("+-_.", r)) {
+			return r
+		}
+		return '_'
+	}, strings.TrimSuffix(base, filepath.Ext(base)))
+}
+
+// WriteLog writes a result as herd7 would, for mcompare7 to read. The counts of witnesses are of
+// outcomes, where herd7's are of executions. An incomplete result is marked Loop, as herd7 marks one.
+func WriteLog(w io.Writer, p *litmus.Program, r *litmus.Result) error {
+	program, err := code(p)
+	if err != nil || r == nil {
+		return task.ErrNoProgram
+	}
+	c := program.Condition
+	if c == nil {
+		c = &ir.Condition{Quantifier: ir.Forall, Text: "true"}
+	}
+	var b strings.Builder
+	name := testName(program)
+	fmt.Fprintf(&b, "Test %s %s\nStates %d\n", name, [...]string{"Allowed", "Required", "Forbidden"}[c.Quantifier], len(r.Outcomes))
+	holding := 0
+	for _, o := range r.Outcomes {
+		if b.WriteString(state(program, o) + "\n"); o.Holds || program.Condition == nil {
+			holding++
+		}
+	}
+	failing := len(r.Outcomes) - holding
+	answer, positive, negative := "No", holding, failing
+	if [...]bool{holding > 0, failing == 0, holding == 0}[c.Quantifier] {
+		answer = "Ok"
+	}
+	if !r.Complete() {
+		answer = "Loop " + answer
+	}
+	if c.Quantifier == ir.NotExists {
+		positive, negative = negative, positive
+	}
+	fmt.Fprintf(&b, "%s\nWitnesses\nPositive: %d Negative: %d\n", answer, positive, negative)
+	if program.Machine { // mcompare7 could not parse a JavaScript condition
+		fmt.Fprintf(&b, "Condition %v (%s)\n", c.Quantifier, strings.Join(strings.Fields(c.Text), " "))
+	}
+	observation := [...]string{"Always", "Never", "Sometimes", "Always"}[min(r.Verdict, litmus.Always)]
+	fmt.Fprintf(&b, "Observation %s %s %d %d\n\n", name, observation, holding, failing)
+	_, err = io.WriteString(w, b.String())
+	return err
+}
+
+// state prints an outcome. herd7 brackets locations, and shows a value of a signed type with its sign.
+func state(p *ir.Program, o litmus.Outcome) string {
+	var words []string
+	for _, v := range o.Values {
+		name := v.Name
+		if !strings.ContainsAny(name, ":[") {
+			name = "[" + name + "]"
+		}
+		words = append(words, name+"="+p.ShowSigned(v.Name, v.Value)+";")
+	}
+	for _, t := range o.Blocked {
+		words = append(words, fmt.Sprintf("[blocked%d]=1;", t))
+	}
+	return strings.Join(words, " ")
+}

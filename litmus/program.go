@@ -1,0 +1,76 @@
+// Package litmus answers questions about programs: which outcomes a model allows, whether there is a
+// race, and why.
+//
+// Read a [Program] with package js or aarch64, or make one with a [Builder]. Then [Explore] it.
+package litmus
+
+import (
+	"github.com/tearfree/tearfree/internal/ir"
+	"github.com/tearfree/tearfree/internal/limit"
+	"github.com/tearfree/tearfree/internal/text"
+)
+
+type sealed = ir.Sealed
+
+// A Program is a litmus test: threads over shared memory, the variables that make up its outcome, and
+// perhaps a condition. It is immutable, and safe to share between goroutines.
+type Program struct{ sealed }
+
+// A Model is something to run a program under: a [jsmm.Model], an [armv8.Model], or a [compile.Scheme],
+// which stands for its target running the compiled program.
+//
+// [jsmm.Model]: https://pkg.go.dev/github.com/tearfree/tearfree/jsmm#Model
+// [armv8.Model]: https://pkg.go.dev/github.com/tearfree/tearfree/armv8#Model
+// [compile.Scheme]: https://pkg.go.dev/github.com/tearfree/tearfree/compile#Scheme
+type Model interface{ String() string }
+
+// An Error is a fault at a place in a program's source: bad syntax, something unsupported, or an
+// exception that an allowed execution would throw. It has the fields File, Line, Column and Err.
+type Error = text.Error
+
+// ErrLimit is wrapped by each error that reports a limit; docs/limits.md lists them.
+var ErrLimit = limit.ErrExceeded
+
+func (p *Program) code() *ir.Program {
+	if p == nil {
+		return nil
+	}
+	return ir.Of(p)
+}
+
+// orEmpty lets the accessors work on a zero Program.
+func (p *Program) orEmpty() *ir.Program {
+	if code := p.code(); code != nil {
+		return code
+	}
+	return &ir.Program{File: new(text.File)}
+}
+
+// Name returns the file name that the program was parsed or built under.
+func (p *Program) Name() string { return p.orEmpty().File.Name }
+
+// Source returns the program's text, as UTF-8 with LF line ends.
+func (p *Program) Source() string { return p.orEmpty().File.Text }
+
+// Threads returns the number of threads.
+func (p *Program) Threads() int { return len(p.orEmpty().Threads) }
+
+// Variables returns the names in an outcome, in order.
+func (p *Program) Variables() []string {
+	var names []string
+	for _, v := range p.orEmpty().Vars {
+		if !v.Hidden {
+			names = append(names, v.Name)
+		}
+	}
+	return names
+}
+
+// Condition returns the program's condition with its quantifier, such as "exists r0 === 1", or "".
+func (p *Program) Condition() string {
+	c := p.orEmpty().Condition
+	if c == nil {
+		return ""
+	}
+	return c.Quantifier.String() + " " + c.Text
+}
