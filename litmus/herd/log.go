@@ -50,7 +50,7 @@ func WriteLog(w io.Writer, p *litmus.Program, r *litmus.Result) error {
 	fmt.Fprintf(&b, "Test %s %s\nStates %d\n", name, [...]string{"Allowed", "Required", "Forbidden"}[c.Quantifier], len(r.Outcomes))
 	holding := 0
 	for _, o := range r.Outcomes {
-		if b.WriteString(state(program, o) + "\n"); o.Holds || program.Condition == nil {
+		if b.WriteString(finalState(program, o) + "\n"); o.Holds || program.Condition == nil {
 			holding++
 		}
 	}
@@ -75,8 +75,8 @@ func WriteLog(w io.Writer, p *litmus.Program, r *litmus.Result) error {
 	return err
 }
 
-// state prints an outcome. herd7 brackets locations, and shows a value of a signed type with its sign.
-func state(p *ir.Program, o litmus.Outcome) string {
+// finalState prints an outcome. herd7 brackets locations, and shows a value of a signed type with its sign.
+func finalState(p *ir.Program, o litmus.Outcome) string {
 	var words []string
 	for _, v := range o.Values {
 		name := v.Name

@@ -1,0 +1,41 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tearfree/tearfree/compile"
+	"github.com/tearfree/tearfree/litmus/herd"
+	"github.com/tearfree/tearfree/unisize/imm"
+)
+
+func compileCommand() *cobra.Command {
+	// IMM is a model with no instructions.
+	machines := slices.DeleteFunc(schemes(), func(s compile.Scheme) bool { return s.Name == imm.Scheme.Name })
+	var target string
+	cmd := &cobra.Command{
+		Use:     "compile FILE",
+		Short:   "Compile a JavaScript program to a litmus file for herd7 and litmus7",
+		Example: "  tearfree compile --target power examples/message-passing.js > mp.litmus",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			scheme, err := pick("target", target, machines)
+			if err != nil {
+				return err
+			}
+			program, err := parseFile(paths[0])
+			if err != nil {
+				return err
+			}
+			file, err := herd.Compile(program, scheme)
+			if err != nil {
+				return err
+			}
+			_, err = cmd.OutOrStdout().Write(file)
+			return err
+		},
+	}
+	cmd.Flags().StringVar(&target, "target", compile.ARMv8.Name, "one of "+names(machines))
+	return cmd
+}

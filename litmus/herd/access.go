@@ -1,0 +1,201 @@
+package herd
+
+import (
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/attr"
+	"github.com/tearfree/tearfree/internal/ir"
+	"github.com/tearfree/tearfree/internal/lower"
+	"github.com/tearfree/tearfree/internal/value"
+)
+
+// An access is a memory instruction being expanded by the scheme.
+type access struct {
+	*thread
+	in      *ir.Instr
+	size    int
+	ranges  []event.Range // that it might touch
+	address *register
+	old     operand // what it has read
+}
+
+func kindOf(in *ir.Instr) lower.Kind {
+	kind := map[ir.Opcode]lower.Kind{ir.Store: lower.Store, ir.Update: lower.RMW, ir.CompareExchange: lower.CompareExchange}[in.Op]
+	if kind <= lower.Store && in.Access.Mode() == event.SeqCst {
+		kind += lower.AtomicLoad
+	}
+	return kind
+}
+
+// access translates a memory instruction, and returns the bytes that it reads.
+func (t *thread) access(in *ir.Instr) operand {
+	a := &access{thread: t, in: in, size: in.Access.Size}
+	span := a.locate()
+	if span.Size == 0 {
+		return constant(value.Value{})
+	}
+	if t.touch(site{span, a.size, in.Offset}); t.isAfter() && in.Op == ir.Load && t.get(in.A).reg == nil {
+		return a.finalValue(span)
+	}
+	a.computeAddress(t.variableAt(span))
+	if in.MayWrite() {
+		t.writes++
+	}
+	for _, op := range t.scheme.Steps[kindOf(in)] {
+		a.step(op)
+	}
+	return a.old
+}
+
+// locate finds the ranges, and returns their span. It is empty if the access is ignored.
+func (a *access) locate() (span event.Range) {
+	index := a.get(a.in.A)
+	for i, w := range index.words() {
+		r, err := a.program.Locate(&a.in.Access, index.cases[w])
+		switch {
+		case err != nil:
+			a.refuse("this might throw: %w", err)
+		case r.Size == 0 && index.reg == nil:
+			return r
+		case r.Size == 0:
+			a.refuse("the index might be %v, which is out of bounds", index.cases[w])
+		case !r.IsAligned():
+			a.refuse("%s is unaligned, which herd7 does not take", a.program.Place(r))
+		case i == 0:
+			span = r
+		}
+		end := max(span.End(), r.End())
+		span.Index = min(span.Index, r.Index)
+		span.Size, a.ranges = end-span.Index, append(a.ranges, r)
+	}
+	a.within(len(a.ranges), maxElements, "possible values of an index")
+	return span
+}
+
+func (a *access) computeAddress(v *variable) {
+	index := a.get(a.in.A)
+	offset := func(i value.Value) word {
+		r, _ := a.program.Locate(&a.in.Access, i) // locate has seen to errors
+		return word((r.Index - v.span.Index) * a.isa.width(a.size) / a.size)
+	}
+	if a.address = a.initially(v.name); index.reg != nil || offset(index.at(0)) != 0 {
+		a.address = a.result(a.isa.operators[value.WordAdd], a.address, a.materialise(index, offset, allBits))
+	}
+}
+
+// finalValue reads a range once the threads have ended.
+func (a *access) finalValue(r event.Range) operand {
+	element, place := a.variableAt(r).place(r)
+	o := operand{place, map[word]value.Value{}}
+	for _, w := range a.contents(element) {
+		o.cases[w] = value.OfWord(uint64(part(w, element, r)))
+	}
+	return o
+}
+
+func (a *access) step(op event.Op) {
+	template := a.isa.instruction(op, a.size)
+	switch reads, writes := op.Has(event.Read), op.Has(event.Write); {
+	case op == event.Branch:
+		a.depend(a.old.reg)
+	case op.Has(attr.Locked) && a.in.Reads():
+		if reads { // one instruction does the work of both steps
+			a.locked()
+		}
+	case reads && writes:
+		a.amo(template)
+	case reads:
+		a.loaded(a.result(template, a.address))
+	case writes && a.in.Op == ir.CompareExchange:
+		a.storeIfExpected(template)
+	case writes && a.in.Op == ir.Update:
+		a.emit(template, a.toStore(a.updated()), a.address, a.failures())
+	case writes:
+		a.emit(template, a.toStore(a.get(a.in.B)), a.address)
+	default:
+		a.emit(template)
+	}
+}
+
+// loaded notes the register that has received the read.
+func (a *access) loaded(r *register) {
+	a.old = operand{r, map[word]value.Value{}}
+	for _, at := range a.ranges {
+		for _, w := range a.contents(at) {
+			a.old.cases[w] = value.OfWord(uint64(w & maskOf(a.size)))
+		}
+	}
+	a.spend(len(a.old.cases))
+	a.within(len(a.old.cases), maxValues, "possible values of a read")
+}
+
+func (a *access) asStored(bytes value.Value) word { return a.stored(word(bytes.Bits), a.size) }
+
+func (a *access) mayWrite(w word) {
+	a.spend(len(a.ranges))
+	for _, r := range a.ranges {
+		a.written.add(r, w)
+	}
+}
+
+// toStore returns a register with bytes that are about to be written.
+func (a *access) toStore(o operand) *register {
+	for _, w := range o.words() {
+		a.mayWrite(a.asStored(o.cases[w]))
+	}
+	if a.isa.mixedSize {
+		return a.materialise(o, a.asStored, maskOf(a.size))
+	}
+	return a.materialise(o, a.asStored, allBits)
+}
+
+func (a *access) updated() operand {
+	if a.in.Fn == value.WordSecond {
+		return a.get(a.in.B)
+	}
+	return a.apply(a.in.Fn, a.old, a.get(a.in.B))
+}
+
+func (t *thread) failures() *register {
+	if t.failed == nil {
+		t.failed = &register{owner: t.id, preset: "0", kept: true}
+	}
+	return t.failed
+}
+
+func (a *access) storeIfExpected(template string) {
+	skip := a.newLabel()
+	old, expected := a.materialise(a.old, a.asStored, allBits), a.materialise(a.get(a.in.B), a.asStored, allBits)
+	a.emit(a.isa.branchUnlessEqual, old, expected, skip)
+	a.emit(template, a.toStore(a.get(a.in.C)), a.address, a.failures())
+	a.emit(labelHere, skip)
+}
+
+// amo emits an RMW that memory computes. It works on whole words, so a carry out of a narrow element
+// stays in the bits above it, which reads ignore.
+func (a *access) amo(template string) {
+	fn, sign, by := a.in.Fn, word(1), a.get(a.in.B)
+	if fn == value.WordSubtract {
+		fn, sign = value.WordAdd, -1
+	}
+	encode := func(v value.Value) word { return a.held(sign * a.asStored(v)) }
+	a.loaded(a.result(amoNames[fn]+template, a.address, a.materialise(by, encode, allBits)))
+	for _, old := range a.old.words() {
+		for _, w := range by.words() {
+			a.mayWrite(a.held(onWords(fn, old, encode(by.cases[w]))))
+		}
+	}
+}
+
+// locked emits an x86 RMW. herd7 has no XADD, so arithmetic is one turn of a CMPXCHG loop.
+func (a *access) locked() {
+	switch {
+	case a.in.Op == ir.CompareExchange:
+		expected := a.materialise(a.get(a.in.B), a.asStored, allBits)
+		a.loaded(a.result(x86CompareExchange, a.address, expected, a.toStore(a.get(a.in.C))))
+	case a.in.Fn == value.WordSecond:
+		a.loaded(a.result(x86Exchange, a.address, a.toStore(a.get(a.in.B))))
+	default:
+		a.step(event.Read)
+		a.emit(x86Commit, a.old.reg, a.address, a.toStore(a.updated()), a.failures())
+	}
+}
