@@ -1,0 +1,23 @@
+// Package engine tests real JavaScript engines against a model.
+//
+// [Observe] runs a program many times on Node.js, and [Compare] sets what it saw beside what a model
+// allows. [WriteTest262] and [WriteScript] write tests that do both by themselves, for any engine.
+//
+// The engine is given the program's own source text, so observe only a file that you would run.
+// docs/engines.md describes the harness.
+package engine
+
+import "time"
+
+// Options say how a program is run. The zero value is right for most programs.
+type Options struct {
+	// Iterations is how many times to run the program. If it is 0, the run ends after a million
+	// iterations or two seconds, whichever comes first.
+	Iterations int
+	// Wasm runs the threads as WebAssembly, which an engine compiles more tightly and predictably. What
+	// cannot be translated faithfully is refused with a [*litmus.Error].
+	Wasm bool
+	// Patience is how long one iteration may take before it counts as spinning for ever. If it is 0, that
+	// is three seconds for [Observe], and a minute in a written test.
+	Patience time.Duration
+}
