@@ -3,7 +3,8 @@
 //
 // It is the variant imm_s with the psc axiom (Podkopaev, Lahav and Vafeiadis, POPL 2019; Moiseenko et al.,
 // 2019). The Coq development quantifies over an order of SC fences; one exists exactly when psc-f can
-// stand in for it, as it does here.
+// stand in for it, as it does here. Its rmw_dep, the dependency into the value that a compare-and-swap
+// expects, orders just what addr does: give it as an addr edge to the exclusive read.
 package imm
 
 import (

@@ -1,5 +1,7 @@
 // Package riscv holds RVWMO, as the RISC-V unprivileged specification defines it, and JavaScript's
 // compilation to it.
+//
+// Dependencies start at reads, so the one that RVWMO draws from the status of a successful SC is absent.
 package riscv
 
 import (
@@ -39,7 +41,10 @@ var Model = hardware.Publish(u.NewModel("riscv",
 
 var (
 	atomic = u.Is(AMO).Or(u.Is(attr.Exclusive))
-	rcsc   = u.Is(AQ).Or(u.Is(RL)).And(atomic)
+	// By itself, aq on a store or rl on a load promises nothing.
+	acquire = u.Is(AQ).And(u.R.Or(u.Is(RL))).Named("AQ")
+	release = u.Is(RL).And(u.W.Or(u.Is(AQ))).Named("RL")
+	rcsc    = acquire.Or(release).And(atomic)
 
 	noWriteBetween = u.POLoc.Minus(u.POLoc.Optional().To(u.W).Then(u.POLoc))
 	sameWrite      = u.RF.Inverse().Then(u.RF)
@@ -54,15 +59,15 @@ var (
 		noWriteBetween.From(u.R).To(u.R).Minus(sameWrite), // 2
 		u.RFI.From(atomic), // 3
 		expr.Union(intoFence.Then(outOfFence), tso.From(u.R), tso.To(u.W)), // 4
-		u.PO.From(u.Is(AQ)).To(u.M),                                        // 5
-		u.PO.From(u.M).To(u.Is(RL)),                                        // 6
-		u.PO.From(rcsc).To(rcsc),                                           // 7
-		u.RMW,                                                              // 8
-		u.Addr,                                                             // 9
-		u.Data,                                                             // 10
-		u.Ctrl.To(u.W),                                                     // 11
-		u.Addr.Or(u.Data).Then(u.RFI),                                      // 12
-		u.Addr.Then(u.PO).To(u.W),                                          // 13
+		u.PO.From(acquire).To(u.M),    // 5
+		u.PO.From(u.M).To(release),    // 6
+		u.PO.From(rcsc).To(rcsc),      // 7
+		u.RMW,                         // 8
+		u.Addr,                        // 9
+		u.Data,                        // 10
+		u.Ctrl.To(u.W),                // 11
+		u.Addr.Or(u.Data).Then(u.RFI), // 12
+		u.Addr.Then(u.PO).To(u.W),     // 13
 	).Named("ppo")
 )
 

@@ -1,0 +1,37 @@
+package x86_test
+
+import (
+	"testing"
+
+	"github.com/tearfree/tearfree/internal/shape"
+	"github.com/tearfree/tearfree/unisize/x86"
+)
+
+// herd7 7.57 with x86tso.cat allows just the shapes that are listed as allowed.
+var shapes = shape.Table{
+	shape.Allowed: {
+		"SB+po+po", "R+po+po", "SB+mfence+po", "R+mfence+po", "RWC+po+po",
+		"a write after an RMW: Rx0_locked rmw Wx1_locked | Wx2",
+		"store forwarding: Wx1 Rx1 Ry0 | Wy1 Ry1 Rx0",
+		"one XCHG: Wx1_locked Ry0 | Wy1 Rx0",
+	},
+	"SC per location": {
+		"CoRR: Wx1 | Rx1 Rx0",
+		"CoWW: Wx2 Wx1",
+		"CoRW: Rx2 Wx1 | Wx2",
+		"CoWR: Wx2 Rx1 | Wx1",
+	},
+	"Atomicity": {
+		"a write inside an RMW: Rx0_locked rmw Wx2_locked | Wx1",
+	},
+	"Global happens-before": {
+		"MP+po+po", "LB+po+po", "2+2W+po+po", "S+po+po", "WRC+po+po", "IRIW+po+po", "MP+mfence+mfence",
+		"SB+mfence+mfence", "LB+mfence+mfence", "2+2W+mfence+mfence", "R+mfence+mfence", "S+mfence+mfence",
+		"WRC+mfence+mfence", "IRIW+mfence+mfence", "R+po+mfence", "RWC+po+mfence",
+		"XCHG as the store: Wx1_locked Ry0 | Wy1_locked Rx0",
+		"an RMW as the load: Wx1 Ry0_locked rmw Wy1_locked | Wy2 mfence Rx0",
+		"an RMW as a fence: SB+mfence+Rz0_locked-rmw-Wz1_locked",
+	},
+}
+
+func TestShapes(t *testing.T) { shape.Check(t, x86.Model, shapes) }
