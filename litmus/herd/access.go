@@ -126,6 +126,9 @@ func (a *access) loaded(r *register) {
 	}
 	a.spend(len(a.old.cases))
 	a.within(len(a.old.cases), maxValues, "possible values of a read")
+	if a.isa.signExtend != "" && a.old.words()[0] < 0 {
+		a.emit(a.isa.signExtend, r)
+	}
 }
 
 func (a *access) asStored(bytes value.Value) word { return a.stored(word(bytes.Bits), a.size) }

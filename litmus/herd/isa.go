@@ -25,7 +25,9 @@ type isa struct {
 	set, move, jump                  string
 	branchIfEqual, branchUnlessEqual string // compare {0} with {1}, and go to {2}
 	flipIfEqual                      string // {0} ^= {3} if {1} is {2}, with no control dependency
-	operators                        map[value.Operator]string
+	// signExtend follows a load of a word that may be negative, where hardware or herd7 would zero-extend it.
+	signExtend string
+	operators  map[value.Operator]string
 	// steps access memory at {1}, to or from {0}. A store-exclusive that fails makes {2} other than zero.
 	steps map[event.Op]string
 }

@@ -42,7 +42,7 @@ var armv7ISA = isa{
 
 var powerISA = isa{
 	name: "PPC", wordBytes: 4, registers: numbered("r", 1, 28), immediates: 1 << 15,
-	set: "li {0},{1}", move: "mr {0},{1}", jump: "b {0}",
+	set: "li {0},{1}", move: "mr {0},{1}", jump: "b {0}", signExtend: "extsw {0},{0}",
 	branchIfEqual: "cmpw {0},{1}; beq {2}", branchUnlessEqual: "cmpw {0},{1}; bne {2}",
 	// The sign of t | -t says whether t is other than zero.
 	flipIfEqual: "xor {t},{1},{2}; mulli {u},{t},-1; or {t},{t},{u}; rlwinm {t},{t},1,31,31; " +
@@ -57,7 +57,7 @@ var powerISA = isa{
 
 var riscvISA = isa{
 	name: "RISCV", wordBytes: 4, registers: numbered("x", 5, 31), immediates: 1 << 11,
-	set: "li {0},{1}", move: "or {0},{1},x0", jump: "j {0}",
+	set: "li {0},{1}", move: "or {0},{1},x0", jump: "j {0}", signExtend: "sext.w {0},{0}",
 	branchIfEqual: "beq {0},{1},{2}", branchUnlessEqual: "bne {0},{1},{2}",
 	flipIfEqual: "slt {t},{1},{2}; slt {u},{2},{1}; or {t},{t},{u}; addi {t},{t},-1; and {t},{t},{3}; xor {0},{0},{t}",
 	operators:   operators("%s {0},{1},{2}", "add", "sub", "xor", "and", "or"),
