@@ -41,7 +41,8 @@ type Violation struct {
 	Steps []Step
 }
 
-// An Edge is a pair of events in a named relation.
+// An Edge is a pair of events in a named relation. One that depends on the byte has its index in the
+// name, as in "rbf(4)".
 type Edge struct {
 	From, To event.ID
 	Relation string
@@ -62,6 +63,10 @@ type Step struct {
 	Kind    StepKind
 	Depth   int // how many suppositions enclose the step
 	W, V, R event.ID
+	// Axiom has the rule, and Applies holds the edges that bring the three events under it.
+	Axiom   string
+	Applies []Edge
+	// Because is a path that tot must follow. An edge named "tot" is the Order of an earlier step.
 	Because []Edge
 	Order   event.Pair
 }
@@ -78,7 +83,7 @@ func (v *Violation) Describe(name func(event.ID) string) []string {
 	}
 	lines := []string{v.Axiom}
 	for _, s := range v.Steps {
-		rule := fmt.Sprintf("%s may not lie between %s and %s", name(s.V), name(s.W), name(s.R))
+		rule := fmt.Sprintf("%s may not lie between %s and %s (%s)", name(s.V), name(s.W), name(s.R), chain(s.Applies, name))
 		order := name(s.Order.From) + " tot " + name(s.Order.To)
 		line := fmt.Sprintf("%s, and %s, so %s", rule, chain(s.Because, name), order)
 		switch s.Kind {
@@ -114,5 +119,11 @@ func (v *Violation) Equal(other *Violation) bool {
 	if v == nil || other == nil {
 		return v == other
 	}
-	return slices.Equal(v.Events, other.Events) && slices.Equal(v.Edges, other.Edges) && v.String() == other.String()
+	return v.Axiom == other.Axiom && slices.Equal(v.Events, other.Events) && slices.Equal(v.Edges, other.Edges) &&
+		slices.EqualFunc(v.Steps, other.Steps, Step.equal)
+}
+
+func (s Step) equal(t Step) bool {
+	return s.Kind == t.Kind && s.Depth == t.Depth && s.W == t.W && s.V == t.V && s.R == t.R && s.Axiom == t.Axiom &&
+		s.Order == t.Order && slices.Equal(s.Applies, t.Applies) && slices.Equal(s.Because, t.Because)
 }

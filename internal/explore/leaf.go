@@ -26,6 +26,11 @@ type Trace struct {
 	Offsets []int
 }
 
+// HasRace reports whether the execution has a data race. Under a hardware model none has.
+func (l *Leaf) HasRace() bool {
+	return l.s.findsRaces() && l.s.result.Race && l.s.checker.HasRace(false)
+}
+
 // Trace copies the execution out of the search.
 func (l *Leaf) Trace() *Trace {
 	s := l.s

@@ -19,12 +19,18 @@ type explainer struct {
 	*Checker
 	runners map[*expr.Term]*runner
 	values  map[termAt]*relation.Relation
+	derived map[pairOf][]edge
 	err     error
 }
 
 type termAt struct {
 	term *expr.Term
 	cell int
+}
+
+type pairOf struct {
+	termAt
+	from, to int
 }
 
 // An edge joins nodes of the graph.
@@ -35,6 +41,11 @@ type edge struct {
 
 // Explain returns the first axiom that an invalid graph breaks. A hardware graph must have a total CO.
 func (c *Checker) Explain(ctx context.Context) (*execution.Violation, error) {
+	if !c.Layout.Bytewise && c.mixesSources() {
+		// A cell would lump together the sources of its bytes, and so blame the wrong byte or axiom.
+		c.rebuild(graph.Layout{Init: c.Layout.Init, Bytewise: true})
+		defer c.rebuild(c.Layout)
+	}
 	x := c.newExplainer()
 	order := x.newOrdering()
 	for _, a := range c.Axioms {
@@ -49,6 +60,26 @@ func (c *Checker) Explain(ctx context.Context) (*execution.Violation, error) {
 	return v, x.err
 }
 
+// mixesSources reports whether some read has two sources.
+func (c *Checker) mixesSources() bool {
+	source := map[int]int{}
+	for _, s := range c.Graph.Sources {
+		if w, ok := source[s.Read]; ok && w != s.Write {
+			return true
+		}
+		source[s.Read] = s.Write
+	}
+	return false
+}
+
+// rebuild changes the graph's layout, and keeps its coherence order.
+func (c *Checker) rebuild(layout graph.Layout) {
+	co := new(relation.Relation).Copy(&c.Graph.CO)
+	c.Graph.Build(layout)
+	c.Graph.CO.Copy(co)
+	c.exact.loaded, c.partial.loaded = false, false
+}
+
 // cells returns how many values the relations take.
 func (x *explainer) cells(rels ...expr.Rel) int {
 	if slices.ContainsFunc(rels, func(r expr.Rel) bool { return r.Term().Traits()&expr.PerByte != 0 }) {
@@ -58,49 +89,78 @@ func (x *explainer) cells(rels ...expr.Rel) int {
 	return 1
 }
 
+// A contest keeps the shortest evidence that it is shown.
+type contest struct {
+	best    []edge
+	entries int
+}
+
+func (c *contest) enter(edges []edge) {
+	if c.entries++; c.entries == 1 || len(edges) < len(c.best) {
+		c.best = edges
+	}
+}
+
 // breaks looks for the shortest evidence against one axiom.
 func (x *explainer) breaks(ctx context.Context, a expr.Axiom, order *ordering) (shortest []edge, broken bool) {
-	consider := func(edges []edge) {
-		if !broken || len(edges) < len(shortest) {
-			shortest, broken = edges, true
-		}
-	}
 	switch a.Form() {
 	case expr.FormPredicate:
-		b, err := x.bind([]expr.Axiom{a})
-		if x.err = err; err == nil {
-			holds, err := b.on(&x.Graph).ready().Holds(ctx)
-			x.err = err
-			return nil, !holds
-		}
+		return nil, x.fails(ctx, a)
 	case expr.FormNeverBetween:
 		return order.forbid(a)
 	}
+	var evidence contest
 	for _, rel := range a.Rels() {
 		t := rel.Term()
 		for k := range x.cells(rel) {
-			switch value := x.evaluate(t, k); a.Form() {
+			switch a.Form() {
 			case expr.FormOrdered:
 				if edges, ok := order.require(t, k); !ok {
 					return edges, true
 				}
 			case expr.FormAcyclic:
-				if cycle := value.ShortestCycle(); cycle != nil {
-					consider(x.derivePath(t, append(cycle, cycle[0]), k))
-				}
+				eachCycle(x.value(t, k), func(cycle []int) { evidence.enter(x.derivePath(t, cycle, k)) })
 			default:
-				const enough = 16 // pairs to compare for the shortest derivation
 				tried := 0
-				for from, to := range value.All() {
-					if tried < enough && (from == to || a.Form() == expr.FormEmpty) {
-						consider(x.derive(t, from, to, k))
+				for from, to := range x.value(t, k).All() {
+					if tried < enoughStarts && (from == to || a.Form() == expr.FormEmpty) {
+						evidence.enter(x.account(t, from, to, k))
 						tried++
 					}
 				}
 			}
 		}
 	}
-	return shortest, broken
+	return evidence.best, evidence.entries > 0
+}
+
+func (x *explainer) fails(ctx context.Context, predicate expr.Axiom) bool {
+	b, err := x.bind([]expr.Axiom{predicate})
+	holds := false
+	if err == nil {
+		holds, err = b.on(&x.Graph).ready().Holds(ctx)
+	}
+	x.err = err
+	return !holds
+}
+
+// enoughStarts is how many offending pairs or cycles to compare for the shortest derivation.
+const enoughStarts = 32
+
+// eachCycle visits a shortest cycle, and the shortest through each of the first events that lie on any:
+// one step of r may stand for many edges. A cycle ends with its first event.
+func eachCycle(r *relation.Relation, visit func([]int)) {
+	shortest := r.ShortestCycle()
+	if shortest == nil {
+		return
+	}
+	visit(append(shortest, shortest[0]))
+	for a, tried := 0, 0; a < r.Size() && tried < enoughStarts; a++ {
+		if cycle := r.ShortestPath(a, a); cycle != nil {
+			visit(cycle)
+			tried++
+		}
+	}
 }
 
 // evaluate returns the value of a term, which lasts until the term is evaluated again.
@@ -133,95 +193,9 @@ func (x *explainer) value(t *expr.Term, k int) *relation.Relation {
 	return x.values[at]
 }
 
-// derive returns edges of named relations that account for the pair (from, to) of t.
-func (x *explainer) derive(t *expr.Term, from, to, k int) []edge {
-	args := t.Args()
-	switch t.Op() {
-	case expr.OpNamed:
-		if t.Name() == "any" || t.Name() == "id" {
-			return nil
-		}
-		if abbreviates(args[0]) {
-			return x.derive(args[0], from, to, k)
-		}
-	case expr.OpIdentity, expr.OpProduct:
-		return nil
-	case expr.OpInverse:
-		return x.derive(args[0], to, from, k)
-	case expr.OpDifference:
-		return x.derive(args[0], from, to, k)
-	case expr.OpIntersect:
-		left, right := x.derive(args[0], from, to, k), x.derive(args[1], from, to, k)
-		if len(left) > 0 && (len(left) == 1) == (len(right) == 1) || len(right) == 0 {
-			return left
-		}
-		return append(left, right...)
-	case expr.OpClosure:
-		return x.derivePath(args[0], x.value(args[0], k).ShortestPath(from, to), k)
-	case expr.OpUnion, expr.OpCompose, expr.OpAnyByte:
-		return x.deriveShortest(t, from, to, k)
-	}
-	label := t.String()
-	if t.Traits()&expr.PerByte != 0 {
-		label = strings.ReplaceAll(label, "(k)", "("+strconv.Itoa(x.Graph.Cell(k).Index)+")")
-	}
-	return []edge{{from, to, label}}
-}
-
-// abbreviates reports whether a name for t says less than its parts do, as hb does beside sb and sw.
-func abbreviates(t *expr.Term) bool {
-	if t.Op() == expr.OpClosure {
-		return true
-	}
-	return t.Op() == expr.OpUnion && !slices.ContainsFunc(t.Args(), func(a *expr.Term) bool {
-		return a.Op() != expr.OpNamed && a.Op() != expr.OpInput && !abbreviates(a)
-	})
-}
-
-func (x *explainer) deriveShortest(t *expr.Term, from, to, k int) (best []edge) {
-	const enough = 4 // alternatives to compare; more would cost exponential time in deep terms
-	tried := 0
-	consider := func(edges []edge) {
-		if tried++; tried == 1 || len(edges) < len(best) {
-			best = edges
-		}
-	}
-	switch args := t.Args(); t.Op() {
-	case expr.OpUnion:
-		for _, a := range args {
-			if x.value(a, k).Has(from, to) {
-				consider(x.derive(a, from, to, k))
-			}
-		}
-	case expr.OpCompose:
-		for via := range x.value(args[0], k).Row(from).All() {
-			if tried < enough && x.value(args[1], k).Has(via, to) {
-				consider(append(x.derive(args[0], from, via, k), x.derive(args[1], via, to, k)...))
-			}
-		}
-	default:
-		for k := range x.cells(args[0].Rel()) {
-			if tried == 0 && x.evaluate(args[0], k).Has(from, to) {
-				consider(x.derive(args[0], from, to, k))
-			}
-		}
-	}
-	return best
-}
-
-func (x *explainer) derivePath(t *expr.Term, path []int, k int) (edges []edge) {
-	for i := 1; i < len(path); i++ {
-		edges = append(edges, x.derive(t, path[i-1], path[i], k)...)
-	}
-	return edges
-}
-
 func (x *explainer) violation(axiom string, edges []edge) *execution.Violation {
-	v := &execution.Violation{Axiom: axiom}
-	for _, e := range x.publish(edges) {
-		if !slices.Contains(v.Edges, e) {
-			v.Edges = append(v.Edges, e)
-		}
+	v := &execution.Violation{Axiom: axiom, Edges: distinct(x.publish(edges))}
+	for _, e := range v.Edges {
 		v.Events = append(v.Events, e.From, e.To)
 	}
 	slices.Sort(v.Events)
@@ -255,5 +229,153 @@ func (c *Checker) Evaluate(r expr.Rel) (*relation.Relation, error) {
 }
 
 func (c *Checker) newExplainer() *explainer {
-	return &explainer{Checker: c, runners: map[*expr.Term]*runner{}, values: map[termAt]*relation.Relation{}}
+	return &explainer{
+		Checker: c, runners: map[*expr.Term]*runner{}, values: map[termAt]*relation.Relation{}, derived: map[pairOf][]edge{},
+	}
+}
+
+// account is derive, but falls back on t itself where no part of it joins the two events.
+func (x *explainer) account(t *expr.Term, from, to, k int) []edge {
+	if edges := x.derive(t, from, to, k); len(edges) > 0 {
+		return edges
+	}
+	return x.whole(t, from, to, k)
+}
+
+func (x *explainer) whole(t *expr.Term, from, to, k int) []edge {
+	label := t.String()
+	if t.Traits()&expr.PerByte != 0 {
+		label = strings.ReplaceAll(label, "(k)", "("+strconv.Itoa(x.Graph.Cell(k).Index)+")")
+	}
+	return []edge{{from, to, label}}
+}
+
+// derive returns edges of named relations that account for the pair (from, to) of t.
+func (x *explainer) derive(t *expr.Term, from, to, k int) []edge {
+	key := pairOf{termAt{t, k}, from, to}
+	edges, ok := x.derived[key]
+	if !ok {
+		edges = slices.Clip(x.takeApart(t, from, to, k))
+		x.derived[key] = edges
+	}
+	return edges
+}
+
+func (x *explainer) takeApart(t *expr.Term, from, to, k int) []edge {
+	switch args := t.Args(); t.Op() {
+	case expr.OpNamed:
+		return x.deriveNamed(t, from, to, k)
+	case expr.OpIdentity, expr.OpProduct:
+		return nil
+	case expr.OpInverse:
+		return x.derive(args[0], to, from, k)
+	case expr.OpDifference:
+		return x.derive(args[0], from, to, k)
+	case expr.OpIntersect:
+		both := distinct(append(x.derive(args[0], from, to, k), x.derive(args[1], from, to, k)...))
+		if telling := slices.DeleteFunc(slices.Clone(both), edge.isPlain); len(telling) > 0 {
+			return telling
+		}
+		return both
+	case expr.OpClosure:
+		return x.derivePath(args[0], x.value(args[0], k).ShortestPath(from, to), k)
+	case expr.OpUnion, expr.OpCompose, expr.OpAnyByte:
+		return x.deriveShortest(t, from, to, k)
+	}
+	return x.whole(t, from, to, k)
+}
+
+// isPlain reports whether an edge says only what its two events show by themselves.
+func (e edge) isPlain() bool {
+	return e.label == "same-range" || e.label == "overlap" || e.label == "loc" || e.label == "int"
+}
+
+func distinct[T comparable](all []T) (each []T) {
+	for _, e := range all {
+		if !slices.Contains(each, e) {
+			each = append(each, e)
+		}
+	}
+	return each
+}
+
+func (x *explainer) deriveNamed(t *expr.Term, from, to, k int) []edge {
+	body := t.Args()[0]
+	switch {
+	case t.Name() == "any" || t.Name() == "id":
+		return nil
+	case t.Name() != "sw" && (onlyUnites(body) || hasClosure(body, map[*expr.Term]bool{})):
+		// Such a name says less than its parts do, as hb does beside sb and sw.
+		if edges := x.derive(body, from, to, k); len(edges) > 0 || from == to {
+			return edges
+		}
+	}
+	if in := x.inputWith(body, from, to, k); in != nil && body.Op() == expr.OpUnion {
+		return x.whole(in, from, to, k)
+	}
+	return x.whole(t, from, to, k)
+}
+
+// inputWith returns an input that is a case of the union t and has the pair, as asw is of sw; or nil.
+func (x *explainer) inputWith(t *expr.Term, from, to, k int) *expr.Term {
+	if t.Op() == expr.OpInput && x.value(t, k).Has(from, to) {
+		return t
+	}
+	for _, a := range t.Args() {
+		if t.Op() != expr.OpUnion {
+			break
+		}
+		if in := x.inputWith(a, from, to, k); in != nil {
+			return in
+		}
+	}
+	return nil
+}
+
+// onlyUnites reports whether t is a union of relations that have names of their own.
+func onlyUnites(t *expr.Term) bool {
+	return t.Op() == expr.OpUnion && !slices.ContainsFunc(t.Args(), func(a *expr.Term) bool {
+		return a.Op() != expr.OpNamed && a.Op() != expr.OpInput && !onlyUnites(a)
+	})
+}
+
+func hasClosure(t *expr.Term, seen map[*expr.Term]bool) bool {
+	if seen[t] || t.IsSet() || t.Op() == expr.OpFix {
+		return false
+	}
+	seen[t] = true
+	return t.Op() == expr.OpClosure || slices.ContainsFunc(t.Args(), func(a *expr.Term) bool { return hasClosure(a, seen) })
+}
+
+func (x *explainer) deriveShortest(t *expr.Term, from, to, k int) []edge {
+	const enough = 8 // events to compare as the middle of a composition
+	var ways contest
+	switch args := t.Args(); t.Op() {
+	case expr.OpUnion:
+		for _, a := range args {
+			if x.value(a, k).Has(from, to) {
+				ways.enter(x.derive(a, from, to, k))
+			}
+		}
+	case expr.OpCompose:
+		for via := range x.value(args[0], k).Row(from).All() {
+			if ways.entries < enough && x.value(args[1], k).Has(via, to) {
+				ways.enter(append(x.derive(args[0], from, via, k), x.derive(args[1], via, to, k)...))
+			}
+		}
+	default:
+		for k := range x.cells(args[0].Rel()) {
+			if x.evaluate(args[0], k).Has(from, to) {
+				return x.derive(args[0], from, to, k)
+			}
+		}
+	}
+	return ways.best
+}
+
+func (x *explainer) derivePath(t *expr.Term, path []int, k int) (edges []edge) {
+	for i := 1; i < len(path); i++ {
+		edges = append(edges, x.account(t, path[i-1], path[i], k)...)
+	}
+	return edges
 }

@@ -22,7 +22,8 @@ type ordering struct {
 type triple struct {
 	w, v, r int
 	axiom   string
-	reason  termAt // what relates w to r
+	rule    expr.Triple // which selects it, at cell k
+	k       int
 }
 
 // An inference puts from before to, or finds a contradiction.
@@ -49,16 +50,20 @@ func (x *explainer) newOrdering() *ordering {
 func (o *ordering) require(t *expr.Term, k int) ([]edge, bool) {
 	value := o.value(t, k)
 	o.required = append(o.required, termAt{t, k})
-	if cycle := o.base.Union(o.base, value).ShortestCycle(); cycle != nil {
-		edges, _ := o.path(append(cycle, cycle[0]), nil)
-		return edges, false
+	var evidence contest
+	eachCycle(o.base.Union(o.base, value), func(cycle []int) {
+		edges, _ := o.path(cycle, nil)
+		evidence.enter(edges)
+	})
+	if evidence.entries > 0 || o.given == nil {
+		return evidence.best, evidence.entries == 0
 	}
 	for a, b := range value.All() {
-		if o.given != nil && !o.given.Has(a, b) {
-			return append(o.derive(t, a, b, k), edge{b, a, "tot"}), false
+		if evidence.entries < enoughStarts && !o.given.Has(a, b) {
+			evidence.enter(append(o.account(t, a, b, k), edge{b, a, "tot"}))
 		}
 	}
-	return nil, true
+	return evidence.best, evidence.entries == 0
 }
 
 // forbid adds the triples of an axiom. If the given tot has one, forbid returns it and true.
@@ -71,10 +76,11 @@ func (o *ordering) forbid(a expr.Axiom) ([]edge, bool) {
 					if v == w || v == r || w == r || !vr.Has(v, r) {
 						continue
 					}
+					found := triple{w, v, r, a.Name(), t, k}
 					if o.given != nil && o.given.Has(w, v) && o.given.Has(v, r) {
-						return append([]edge{{w, v, "tot"}, {v, r, "tot"}}, o.derive(t.WR.Term(), w, r, k)...), true
+						return append([]edge{{w, v, "tot"}, {v, r, "tot"}}, o.selects(&found)...), true
 					}
-					o.triples = append(o.triples, triple{w, v, r, a.Name(), termAt{t.WR.Term(), k}})
+					o.triples = append(o.triples, found)
 				}
 			}
 		}
@@ -82,12 +88,18 @@ func (o *ordering) forbid(a expr.Axiom) ([]edge, bool) {
 	return nil, false
 }
 
+// selects returns the edges that bring a triple under its rule.
+func (o *ordering) selects(t *triple) []edge {
+	sides := slices.Concat(o.derive(t.rule.WV.Term(), t.w, t.v, t.k), o.derive(t.rule.VR.Term(), t.v, t.r, t.k))
+	return distinct(append(o.account(t.rule.WR.Term(), t.w, t.r, t.k), slices.DeleteFunc(sides, edge.isPlain)...))
+}
+
 // path accounts for each step of a path, and returns which inferences it used.
 func (o *ordering) path(nodes []int, known []inference) (edges []edge, used []int) {
 	for i := 1; i < len(nodes); i++ {
 		a, b := nodes[i-1], nodes[i]
 		if j := slices.IndexFunc(o.required, func(r termAt) bool { return o.value(r.term, r.cell).Has(a, b) }); j >= 0 {
-			edges = append(edges, o.derive(o.required[j].term, a, b, o.required[j].cell)...)
+			edges = append(edges, o.account(o.required[j].term, a, b, o.required[j].cell)...)
 			continue
 		}
 		used = append(used, slices.IndexFunc(known, func(f inference) bool { return f.from == a && f.to == b }))
@@ -114,9 +126,10 @@ func (o *ordering) refute(ctx context.Context) *execution.Violation {
 	var public []execution.Step
 	for _, s := range steps {
 		t := s.triple
-		step := execution.Step{Kind: s.kind, Depth: s.depth, Because: o.publish(s.because)}
+		selects := o.selects(t)
+		step := execution.Step{Kind: s.kind, Depth: s.depth, Axiom: t.axiom, Applies: o.publish(selects), Because: o.publish(s.because)}
 		step.W, step.V, step.R = o.Graph.Origin(t.w), o.Graph.Origin(t.v), o.Graph.Origin(t.r)
-		edges = append(append(edges, o.derive(t.reason.term, t.w, t.r, t.reason.cell)...), s.because...)
+		edges = slices.Concat(edges, selects, s.because)
 		if s.kind != execution.Contradiction {
 			step.Order = o.pair(s.from, s.to)
 		}

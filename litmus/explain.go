@@ -1,0 +1,185 @@
+package litmus
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/tearfree/tearfree/internal/explore"
+	"github.com/tearfree/tearfree/internal/ir"
+	"github.com/tearfree/tearfree/internal/model"
+)
+
+// ExplainOptions say what to explain. The zero value asks about the program's own condition.
+type ExplainOptions struct {
+	Options
+	// Outcome replaces the condition. It has the form of [Outcome.String], as in "r0=1 r1=0 blocked=0,2",
+	// and what it leaves out may be anything.
+	Outcome string
+}
+
+// A Finding says what a model makes of the outcomes in question: those that satisfy an exists, falsify a
+// forall, or match [ExplainOptions.Outcome].
+type Finding uint8
+
+// The findings.
+const (
+	NoQuestion  Finding = iota // there is no condition, and no outcome was given
+	Allowed                    // some valid execution has such an outcome
+	OnlyThinAir                // the only ones found pass a value round a cycle
+	Forbidden                  // none has, and the search was complete
+	Undecided                  // none was found, but the search was incomplete
+)
+
+// String returns the finding in a few words.
+func (f Finding) String() string {
+	if f > Undecided {
+		return fmt.Sprintf("Finding(%d)", uint8(f))
+	}
+	return [...]string{"no question", "allowed", "allowed only out of thin air", "forbidden", "undecided"}[f]
+}
+
+// An Explanation says why a model allows or forbids some outcomes. [Explanation.String] puts it in words,
+// and [Explanation.Figure] in a picture.
+type Explanation struct {
+	Finding Finding
+	// Example is a valid execution with an outcome in question. With no question, it is any execution of a
+	// program in which no race was found.
+	Example *Case
+	// Race is a valid execution with a data race, perhaps the Example. The search for one ends when the
+	// Example is found, and keeps to [ExplainOptions.Outcome]. Hardware models do not look for any.
+	Race *Case
+	// Reasons group the candidate executions that have an outcome in question by the axiom that they break
+	// and the lines that break it. The most instructive comes first.
+	Reasons []*Case
+	// Exhaustive says that Reasons cover every candidate, so that with no Reasons there is none. Candidates
+	// that tear a read without need do not count. The Finding does not depend on this.
+	Exhaustive bool
+	// Incomplete says why the search that the Finding rests on did not cover every execution, or is nil.
+	Incomplete error
+	// Unroll is the bound that was used.
+	Unroll int
+
+	subject  string // the program and the model
+	question question
+	hardware bool
+	thinAir  bool // the search met cycles, in which it tried only the question's own values
+	untorn   bool // the Reasons leave out every candidate that tears a read
+}
+
+// Explain says why m allows or forbids the condition of p. For a program with no condition it shows a
+// data race, or failing that, any execution.
+//
+// If ctx ends or a limit is passed, it returns that error together with what it has found, as [Explore] does.
+func Explain(ctx context.Context, p *Program, m Model, options ExplainOptions) (*Explanation, error) {
+	t, err := newTask(p, m, options.Options)
+	if err != nil {
+		return nil, err
+	}
+	q, err := pose(&t, options.Outcome)
+	if err != nil {
+		return nil, err
+	}
+	checker, err := t.Model.Checker()
+	if err != nil {
+		return nil, err
+	}
+	defer checker.Release()
+	in := &inquiry{
+		Explanation: &Explanation{subject: fmt.Sprintf("%s under %v", p.Name(), m), question: q, hardware: t.Model.Family != model.JavaScript},
+		task:        t, program: t.Program, checker: checker,
+	}
+	if err = in.decide(ctx); err == nil && in.Finding >= Forbidden {
+		err = in.findReasons(ctx)
+	}
+	if err != nil && !stopsShort(ctx, err) {
+		return nil, err
+	}
+	return in.Explanation, err
+}
+
+// An inquiry is an explanation in the making.
+type inquiry struct {
+	*Explanation
+	task    explore.Task
+	program *ir.Program
+	checker *model.Checker // of the real model; the explorer has its own
+}
+
+// decide searches the valid executions for an example and a race.
+func (in *inquiry) decide(ctx context.Context) error {
+	var failure error
+	in.task.Visit = func(leaf *explore.Leaf) bool {
+		if failure == nil && !in.settled() {
+			failure = in.consider(ctx, leaf)
+		}
+		return failure == nil && !in.settled()
+	}
+	found, err := deepen(ctx, &in.task)
+	if err == nil {
+		err = failure
+	}
+	in.Unroll, in.thinAir, in.Incomplete = in.task.Unroll, found.ThinAir, found.Cut
+	if err != nil {
+		in.Incomplete = err
+	}
+	in.conclude()
+	if in.Incomplete == nil {
+		return nil
+	}
+	return err
+}
+
+// settled reports whether further search could change nothing.
+func (in *inquiry) settled() bool {
+	if in.question.matches == nil && !in.hardware {
+		return in.Race != nil
+	}
+	return in.Example != nil && !in.Example.ThinAir
+}
+
+func (in *inquiry) consider(ctx context.Context, leaf *explore.Leaf) error {
+	wanted := leaf.Outcome != nil && (in.question.matches == nil || in.question.matches(leaf.Outcome)) &&
+		(in.Example == nil || in.Example.ThinAir && !leaf.ThinAir)
+	racy := in.Race == nil && leaf.HasRace()
+	if !wanted && !racy {
+		return nil
+	}
+	trace := leaf.Trace()
+	in.checker.Adopt(trace.Graph)
+	verdict, err := in.checker.Verdict(ctx)
+	if err != nil {
+		return err
+	}
+	if !verdict.Valid {
+		return errors.New("internal error: the search found an execution that is " + verdict.String())
+	}
+	c, err := in.newCase(leaf, trace, verdict)
+	if err == nil && wanted {
+		in.Example = c
+	}
+	if err == nil && racy {
+		in.Race = c
+	}
+	return err
+}
+
+func (in *inquiry) conclude() {
+	if in.settled() {
+		in.Incomplete = nil // one execution proves it
+	}
+	switch {
+	case in.question.matches == nil:
+		if in.Race != nil {
+			in.Example = nil
+		}
+	case in.Example != nil && in.Example.ThinAir:
+		in.Finding = OnlyThinAir
+	case in.Example != nil:
+		in.Finding = Allowed
+	case in.Incomplete != nil:
+		in.Finding = Undecided
+	default:
+		in.Finding = Forbidden
+	}
+}
