@@ -1,0 +1,196 @@
+package sketch
+
+import (
+	"encoding/binary"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/execution"
+	"github.com/tearfree/tearfree/internal/lower"
+	"github.com/tearfree/tearfree/relation"
+)
+
+// A Program is a litmus file, and the outcome that shows a sketch in it.
+type Program struct {
+	Source string
+	// Names and Values are the outcome.
+	Names, Values []string
+}
+
+// Program returns a litmus file in which only this sketch's execution has the outcome, since each value
+// tells its sources. An asw edge becomes a flag in a second buffer.
+//
+// If guarded, each thread stops as soon as a read departs from the sketch. A race-free sketch then gives
+// a race-free program.
+func (s *Sketch) Program(title string, guarded bool) Program {
+	p := printer{Sketch: s, x: s.Execution(), guarded: guarded, flags: s.ASW}
+	if guarded {
+		p.flags = slices.Concat(p.flags, s.neededFlags())
+	}
+	threads := event.Thread(0)
+	for _, a := range s.Accesses {
+		threads = max(threads, a.Thread+1)
+	}
+	for t := range threads {
+		p.thread(t)
+	}
+	var b strings.Builder
+	if title != "" {
+		fmt.Fprintf(&b, "// %s\n", strings.Join(strings.Fields(title), " "))
+	}
+	fmt.Fprintf(&b, "const buffer = new SharedArrayBuffer(%d);\n", p.x.Events[0].Range.Size)
+	slices.Sort(p.declarations)
+	b.WriteString(strings.Join(p.declarations, ""))
+	if len(p.Names) > 0 {
+		fmt.Fprintf(&b, "let %s;\n", strings.Join(p.Names, ", "))
+	} else {
+		p.tests = []string{"true"}
+	}
+	fmt.Fprintf(&b, "\n%s\nexists(() => %s);\n", p.body.String(), strings.Join(p.tests, " && "))
+	p.Source = b.String()
+	return p.Program
+}
+
+// neededFlags returns the synchronisation that must be repeated by flags, for guards to exclude races. A
+// guard protects only what follows a read, and the read may itself conflict with an access that it is
+// ordered after only when it has the expected source.
+func (s *Sketch) neededFlags() []event.Pair {
+	var sw []event.Pair
+	ordered := relation.New(len(s.Accesses) + 1)
+	for i, a := range s.Accesses {
+		for j, b := range s.Accesses {
+			if a.Thread == b.Thread && i < j {
+				ordered.Add(i+1, j+1)
+			}
+			if a.Thread != b.Thread && b.Kind.Reads() && synchronises(a, b) && slices.Contains(b.From[:b.Range.Size], event.ID(i+1)) {
+				sw = append(sw, event.Pair{From: event.ID(i + 1), To: event.ID(j + 1)})
+			}
+		}
+	}
+	sb := new(relation.Relation).Copy(ordered)
+	for _, p := range sw {
+		row := ordered.Row(int(p.From))
+		row.Union(row, sb.Row(int(p.To)))
+	}
+	for _, p := range s.ASW {
+		ordered.Add(int(p.From), int(p.To))
+	}
+	ordered.Closure(ordered)
+	for i, a := range s.Accesses {
+		for j, b := range s.Accesses[:i] {
+			if a.Range.Overlaps(b.Range) && (a.Kind.Writes() || b.Kind.Writes()) && !synchronises(a, b) &&
+				!ordered.Has(i+1, j+1) && !ordered.Has(j+1, i+1) {
+				return sw
+			}
+		}
+	}
+	return nil
+}
+
+func synchronises(a, b Access) bool {
+	return a.Range == b.Range && a.Kind.Mode() == event.SeqCst && b.Kind.Mode() == event.SeqCst
+}
+
+type printer struct {
+	*Sketch
+	Program
+	x            *execution.Execution
+	guarded      bool
+	flags        []event.Pair
+	declarations []string
+	body         strings.Builder
+	tests        []string
+	depth        int
+	guard        string // the test that the next statement must be under
+}
+
+func (p *printer) thread(t event.Thread) {
+	p.body.WriteString("thread(() => {\n")
+	p.depth, p.guard = 1, ""
+	for i, a := range p.Accesses {
+		if a.Thread != t {
+			continue
+		}
+		id := event.ID(i + 1)
+		for n, flag := range p.flags {
+			if flag.To == id {
+				p.guard = p.read(fmt.Sprintf("Atomics.load(%s, %d)", p.flagArray(), n), event.Value{1})
+			}
+		}
+		if code := p.access(a, p.x.Events[id].Writes); !a.Kind.Reads() {
+			p.statement(code)
+		} else if test := p.read(code, p.x.Events[id].Reads); p.guarded {
+			p.guard = test
+		}
+		for n, flag := range p.flags {
+			if flag.From == id {
+				p.statement(fmt.Sprintf("Atomics.store(%s, %d, 1)", p.flagArray(), n))
+			}
+		}
+	}
+	for p.depth--; p.depth > 0; p.depth-- {
+		p.line("}")
+	}
+	p.body.WriteString("});\n")
+}
+
+func (p *printer) line(code string) { p.body.WriteString(strings.Repeat("  ", p.depth) + code + "\n") }
+
+func (p *printer) statement(code string) {
+	if p.guard != "" {
+		p.line("if (" + p.guard + ") {")
+		p.depth, p.guard = p.depth+1, ""
+	}
+	p.line(code + ";")
+}
+
+// read keeps a value in a new variable, and returns the test that it is the expected one.
+func (p *printer) read(code string, expected event.Value) string {
+	name := fmt.Sprintf("r%d", len(p.Names))
+	p.statement(name + " = " + code)
+	var word [8]byte
+	copy(word[:], expected)
+	p.Names, p.Values = append(p.Names, name), append(p.Values, fmt.Sprint(binary.LittleEndian.Uint64(word[:])))
+	p.tests = append(p.tests, name+" === "+literal(expected))
+	return p.tests[len(p.tests)-1]
+}
+
+func literal(v event.Value) string {
+	if len(v) == 8 {
+		return v.String() + "n"
+	}
+	return v.String()
+}
+
+func (p *printer) declare(name, value string) string {
+	if line := fmt.Sprintf("const %s = new %s;\n", name, value); !slices.Contains(p.declarations, line) {
+		p.declarations = append(p.declarations, line)
+	}
+	return name
+}
+
+func (p *printer) flagArray() string {
+	return p.declare("flags", fmt.Sprintf("Uint8Array(new SharedArrayBuffer(%d))", len(p.flags)))
+}
+
+func (p *printer) access(a Access, written event.Value) string {
+	element := fmt.Sprintf("Uint%d", 8*a.Range.Size)
+	if a.Range.Size == 8 {
+		element = "Big" + element
+	}
+	if !a.Range.IsAligned() || a.TearFree != event.TearFree(a.Kind.Mode(), a.Range) {
+		view := p.declare("view", "DataView(buffer)")
+		if a.Kind.Reads() {
+			return fmt.Sprintf("%s.get%s(%d, true)", view, element, a.Range.Index)
+		}
+		return fmt.Sprintf("%s.set%s(%d, %s, true)", view, element, a.Range.Index, literal(written))
+	}
+	format := map[lower.Kind]string{
+		lower.Load: "%[1]s[%[2]d]", lower.Store: "%s[%d] = %s", lower.AtomicLoad: "Atomics.load(%[1]s, %[2]d)",
+		lower.AtomicStore: "Atomics.store(%s, %d, %s)", lower.RMW: "Atomics.exchange(%s, %d, %s)",
+	}[a.Kind]
+	array := p.declare(fmt.Sprintf("u%d", 8*a.Range.Size), element+"Array(buffer)")
+	return fmt.Sprintf(format, array, a.Range.Index/a.Range.Size, literal(written))
+}

@@ -1,0 +1,122 @@
+package sketch
+
+import (
+	"slices"
+
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/lower"
+)
+
+// Dice returns a number from 0 up to n. Zeroes give the simplest sketches.
+type Dice func(n int) int
+
+func pick[T any](roll Dice, choices ...T) T { return choices[roll(len(choices))] }
+
+// Seed returns a sketch that every sensible model allows and that has no race: atomic accesses of one
+// size, with the sources of some interleaving. Each thread starts at the location where the one before it
+// ends, so that a few changes of source close a communication cycle.
+func Seed(roll Dice) *Sketch {
+	s := new(Sketch)
+	threads, locations, size := pick(roll, 2, 2, 2, 3, 3, 4), pick(roll, 1, 2, 2, 1, 2, 3), pick(roll, 1, 2, 4, 1, 2, 8)
+	for t := range threads {
+		length := pick(roll, 2, 2, 1, 3, 2, 3)
+		for i := range length {
+			location := roll(locations)
+			if i == 0 || i == length-1 {
+				location = (t + min(i, 1)) % locations
+			}
+			kind := pick(roll, lower.AtomicLoad, lower.AtomicStore, lower.AtomicLoad, lower.RMW)
+			if i == 0 && roll(3) < 2 {
+				kind = lower.AtomicStore
+			}
+			s.Accesses = append(s.Accesses, Access{
+				Thread: event.Thread(t), Kind: kind, Range: event.Range{Index: location * size, Size: size}, TearFree: true,
+			})
+		}
+	}
+	s.interleave(roll)
+	return s
+}
+
+func (s *Sketch) interleave(roll Dice) {
+	var left []event.ID
+	for i := range s.Accesses {
+		left = append(left, event.ID(i+1))
+	}
+	latest := map[event.Range]event.ID{}
+	for len(left) > 0 {
+		thread := s.At(pick(roll, left...)).Thread
+		next := slices.IndexFunc(left, func(id event.ID) bool { return s.At(id).Thread == thread })
+		a := s.At(left[next])
+		for i := 0; i < a.Range.Size && a.Kind.Reads(); i++ {
+			a.From[i] = latest[a.Range]
+		}
+		if a.Kind.Writes() {
+			latest[a.Range] = left[next]
+		}
+		left = slices.Delete(left, next, next+1)
+	}
+}
+
+// Mutate returns a sketch that differs from s in one or two respects.
+func (s *Sketch) Mutate(roll Dice) *Sketch {
+	c := s.Clone()
+	for range 1 + roll(3)/2 {
+		c.mutate(roll)
+	}
+	return c
+}
+
+func (s *Sketch) mutate(roll Dice) {
+	id := event.ID(1 + roll(len(s.Accesses)))
+	a, other := s.At(id), event.ID(1+roll(len(s.Accesses)))
+	switch n := roll(24); {
+	case n < 10 && a.Kind.Reads():
+		source := pick(roll, s.Writers(id, roll(a.Range.Size))...)
+		for i := range a.Range.Size {
+			if slices.Contains(s.Writers(id, i), source) {
+				a.From[i] = source
+			}
+		}
+	case n < 15 && a.Kind != lower.RMW: // between plain and atomic
+		a.Kind ^= lower.AtomicLoad
+		a.retype()
+	case n < 17:
+		a.Kind = pick(roll, Kinds[:]...)
+		a.retype()
+	case n < 19:
+		a.Range = s.At(other).Range
+		a.retype()
+	case n < 20 && a.Kind.Reads():
+		i := roll(a.Range.Size)
+		a.From[i] = pick(roll, s.Writers(id, i)...)
+	case n < 22:
+		a.Range = event.Range{Index: s.At(other).Range.Index + roll(s.At(other).Range.Size), Size: pick(roll, 1, 2, 4, 2, 8)}
+		if roll(3) < 2 {
+			a.Range.Index &^= a.Range.Size - 1
+		}
+		a.retype()
+	case n < 23:
+		a.TearFree = a.Kind.Mode() == event.SeqCst
+	case len(s.ASW) > 0 && roll(2) == 0:
+		s.ASW = s.ASW[1:]
+	case s.At(other).Thread != a.Thread && !slices.Contains(s.ASW, event.Pair{From: id, To: other}):
+		s.ASW = append(s.ASW, event.Pair{From: id, To: other})
+	}
+	// Bytes that have lost their source share a new one where they can, so that few reads tear by accident.
+	last := event.ID(-1)
+	s.Repair(func(writers []event.ID) event.ID {
+		if !slices.Contains(writers, last) {
+			last = pick(roll, writers...)
+		}
+		return last
+	})
+}
+
+// retype makes an access one that a typed array, or if it is unaligned a DataView, would make.
+func (a *Access) retype() {
+	if a.Kind.Mode() == event.SeqCst {
+		a.Range.Index &^= a.Range.Size - 1
+	}
+	a.TearFree = event.TearFree(a.Kind.Mode(), a.Range)
+}

@@ -1,0 +1,115 @@
+package theorem
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/tearfree/tearfree/compile"
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/execution"
+	"github.com/tearfree/tearfree/internal/encode"
+	"github.com/tearfree/tearfree/internal/lower"
+	"github.com/tearfree/tearfree/internal/model"
+	"github.com/tearfree/tearfree/jsmm"
+)
+
+// Compiles is the paper's jsmm_compilation (§6.2), and for a uni-size target its theorem of §6.3: an
+// execution whose translation the scheme's target allows is valid in m.
+//
+// The premise fails for an execution with asw edges, which schemes do not cover, and on a uni-size
+// target for one that is not uni-size.
+func Compiles(m jsmm.Model, scheme compile.Scheme) Theorem {
+	t := Theorem{name: Name{Theorem: "compile", Model: m.String(), Target: scheme.Name}}
+	table, err := lower.Scheme(scheme).Table()
+	if t.err = err; err != nil {
+		return t
+	}
+	uniSize := table.Target.Family == model.UniSize
+	hardware := side{
+		Semantics: table.Target,
+		admits: func(ctx context.Context, x *execution.Execution, _ *[]event.ID) (bool, error) {
+			if uniSize && (!isReducible(x) || slices.ContainsFunc(x.Events, isUnaligned)) {
+				return false, nil
+			}
+			return translationIsValid(ctx, table, x)
+		},
+		view: func(x *encode.Execution) *encode.View {
+			if uniSize {
+				x.RequireUniSize()
+				x.RequireAligned()
+			}
+			return x.Hardware(table)
+		},
+		detail: fmt.Sprint(table.Steps),
+	}
+	language := javaScript(model.Of(m), nil)
+	language.admits = underSomeWriteBack(language.admits)
+	t.implications = []implication{{hardware, language}}
+	return t
+}
+
+func isUnaligned(e event.Event) bool {
+	return e.Mode != event.Init && e.Range.Size > 0 && !e.Range.IsAligned()
+}
+
+func translationIsValid(ctx context.Context, table *lower.Table, x *execution.Execution) (bool, error) {
+	c, err := table.Target.Checker()
+	if err != nil {
+		return false, err
+	}
+	defer c.Release()
+	if _, err := table.Translate(x, &c.Graph); errors.Is(err, lower.ErrUntranslatable) {
+		return false, nil
+	} else if err != nil {
+		return false, err
+	}
+	c.Build()
+	return c.Valid(ctx)
+}
+
+// underSomeWriteBack makes a judge accept any execution with the same translation. On hardware a failed
+// compareExchange writes nothing, so a read of the value that it writes back may as well take that value
+// from it as from the original write.
+func underSomeWriteBack(valid judge) judge {
+	return func(ctx context.Context, x *execution.Execution, tot *[]event.ID) (bool, error) {
+		if !slices.ContainsFunc(x.Events, func(e event.Event) bool { return e.Failed && e.IsWrite() }) {
+			return valid(ctx, x, tot)
+		}
+		variant := x.Clone()
+		var choose func(read event.ID, i int) (bool, error)
+		choose = func(read event.ID, i int) (bool, error) {
+			switch {
+			case ctx.Err() != nil:
+				return false, ctx.Err()
+			case int(read) == len(x.Events):
+				return valid(ctx, variant, tot)
+			case i == len(x.Events[read].Reads):
+				return choose(read+1, 0)
+			}
+			for _, variant.RBF[read][i] = range carriers(x, read, x.Events[read].Range.Slice(i, 1)) {
+				if ok, err := choose(read, i+1); ok || err != nil {
+					return ok, err
+				}
+			}
+			return false, nil
+		}
+		return choose(0, 0)
+	}
+}
+
+// carriers returns the write whose byte a read sees on hardware, and the failed compareExchanges that
+// write that byte back.
+func carriers(x *execution.Execution, read event.ID, at event.Range) []event.ID {
+	source, _ := lower.RealSource(x, read, at.Index) // the premise held, so there is one
+	writes := []event.ID{source}
+	for id, e := range x.Events {
+		if event.ID(id) != read && e.Failed && e.IsWrite() && e.Range.Contains(at) {
+			if other, _ := lower.RealSource(x, event.ID(id), at.Index); other == source {
+				writes = append(writes, event.ID(id))
+			}
+		}
+	}
+	return writes
+}

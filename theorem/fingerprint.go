@@ -1,0 +1,40 @@
+package theorem
+
+import (
+	"crypto/sha256"
+	"fmt"
+
+	"github.com/tearfree/tearfree/relation/expr"
+)
+
+// fingerprint identifies what a theorem says, so that a checkpoint is not resumed after a model has been
+// edited. A Go predicate is known by its name and arguments alone. Stored checkpoints depend on this
+// function: its result for an unchanged theorem must never change.
+func (t Theorem) fingerprint() string {
+	h, digests := sha256.New(), map[*expr.Term]string{}
+	for _, s := range t.sides() {
+		_, _ = fmt.Fprintln(h, s.Family, s.InitPerByte, s.detail, digest(s.HB.Term(), digests)) // a hash does not fail
+		for _, a := range s.Axioms {
+			line := fmt.Sprintf("%q %d", a.Name(), a.Form())
+			for _, r := range a.Rels() {
+				line += " " + digest(r.Term(), digests)
+			}
+			_, _ = fmt.Fprintln(h, line)
+		}
+	}
+	return fmt.Sprintf("%x", h.Sum(nil)[:16])
+}
+
+func digest(t *expr.Term, known map[*expr.Term]string) string {
+	if t.Op() == expr.OpNamed {
+		return digest(t.Args()[0], known)
+	}
+	if _, ok := known[t]; !ok {
+		text := fmt.Sprintf("%d %t %q", t.Op(), t.IsSet(), t.Name())
+		for _, a := range t.Args() {
+			text += " " + digest(a, known)
+		}
+		known[t] = fmt.Sprintf("%x", sha256.Sum256([]byte(text)))
+	}
+	return known[t]
+}

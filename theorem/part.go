@@ -1,0 +1,93 @@
+package theorem
+
+import (
+	"context"
+
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/encode"
+	"github.com/tearfree/tearfree/internal/sat"
+	"github.com/tearfree/tearfree/internal/sketch"
+)
+
+// A part is the search of one shape.
+type part struct {
+	Theorem
+	shape sketch.Shape
+	space sketch.Space
+	// everything turns off symmetry breaking. Tests use it to show that nothing is lost by it.
+	everything bool
+}
+
+// solve calls visit for counterexamples, until it returns false. Up to symmetry it finds them all.
+//
+// "Invalid under every tot" is not something that SAT can ask, so the solver is asked for an execution that
+// is invalid under a hinted order. If the concrete checker finds a tot for that candidate after all, later
+// candidates must be invalid under that tot too.
+func (p part) solve(ctx context.Context, solver sat.Solver, visit func(*sketch.Sketch) bool) error {
+	for _, im := range p.implications {
+		x := encode.NewExecution(p.shape, p.space)
+		if !p.everything {
+			x.BreakSymmetry()
+		}
+		conclusion, hint := im.encode(x)
+		// Each way to fail is a problem of its own: small ones are quicker, and can be abandoned sooner.
+		for ways := conclusion.Violations(im.conclusion.Axioms, hint); len(ways) > 0; {
+			solution, err := solver.Solve(ctx, x.Formula, ways[0])
+			if err != nil {
+				return err
+			}
+			if solution == nil {
+				ways = ways[1:]
+				continue
+			}
+			var tot []event.ID
+			candidate := x.Decode(solution)
+			premise, valid, err := im.decide(ctx, candidate.Execution(), &tot)
+			if err != nil || premise && !valid && !visit(candidate) {
+				return err
+			}
+			if len(tot) > 0 {
+				x.Require(conclusion.Violations(im.conclusion.Axioms, encode.Permutation(tot, len(candidate.Accesses)))...)
+			}
+		}
+	}
+	return nil
+}
+
+// enumerate is solve without a solver, for axioms that are Go predicates.
+func (p part) enumerate(ctx context.Context, visit func(*sketch.Sketch) bool) error {
+	for s := range sketch.All(p.shape, p.space, !p.everything) {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if d, err := p.Decide(ctx, s.Execution()); err != nil || !d.Holds && !visit(s.Clone()) {
+			return err
+		}
+	}
+	return nil
+}
+
+// search returns one counterexample, simplified, or nil if the shape has none.
+func (p part) search(ctx context.Context, method Method, solver sat.Solver) (*Counterexample, error) {
+	var found *sketch.Sketch
+	var err error
+	first := func(s *sketch.Sketch) bool {
+		found = s
+		return false
+	}
+	if method == Enumerate {
+		err = p.enumerate(ctx, first)
+	} else {
+		err = p.solve(ctx, solver, first)
+	}
+	if found == nil {
+		return nil, err
+	}
+	return p.counterexample(sketch.Shrink(found, func(s *sketch.Sketch) bool {
+		if len(s.Accesses) < len(found.Accesses) || !p.space.Contains(s) {
+			return false // a smaller shape is another part's to report
+		}
+		d, err := p.Decide(ctx, s.Execution())
+		return err == nil && !d.Holds
+	})), nil
+}

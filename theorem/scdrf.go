@@ -1,0 +1,26 @@
+package theorem
+
+import (
+	"github.com/tearfree/tearfree/internal/encode"
+	"github.com/tearfree/tearfree/internal/model"
+	"github.com/tearfree/tearfree/jsmm"
+)
+
+// SCDRF is the paper's internal_sc_drf (§6.1): every execution that is valid in m and has no data race is
+// sequentially consistent.
+func SCDRF(m jsmm.Model) Theorem {
+	s := model.Of(m)
+	premise := javaScript(s, func(c *model.Checker) bool { return !c.HasRace(false) })
+	valid := premise.view
+	premise.view = func(x *encode.Execution) *encode.View {
+		v := valid(x)
+		v.RequireRaceFree(s.HB)
+		return v
+	}
+	premise.detail = "race-free"
+	return Theorem{
+		name:         Name{Theorem: "sc-drf", Model: m.String()},
+		implications: []implication{{premise, javaScript(model.Of(jsmm.SC), nil)}},
+		raceFree:     true,
+	}
+}

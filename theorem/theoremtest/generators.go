@@ -1,0 +1,118 @@
+// Package theoremtest tests theorems on random executions, with rapid.
+//
+// Its generators do not filter. Each starts from an interleaving of atomic accesses, which meets every
+// premise, and takes a random walk of small changes, keeping only the steps that still meet it. The
+// threads start in a ring over their locations, so the walk soon closes communication cycles.
+package theoremtest
+
+import (
+	"context"
+
+	"pgregory.net/rapid"
+
+	"github.com/tearfree/tearfree/armv8"
+	"github.com/tearfree/tearfree/compile"
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/execution"
+	"github.com/tearfree/tearfree/internal/sketch"
+	"github.com/tearfree/tearfree/jsmm"
+	"github.com/tearfree/tearfree/theorem"
+)
+
+const walkLength = 40
+
+func diceOf(t *rapid.T) sketch.Dice {
+	return func(n int) int { return rapid.IntRange(0, n-1).Draw(t, "roll") }
+}
+
+func anySketch(t *rapid.T) *sketch.Sketch {
+	roll := diceOf(t)
+	s := sketch.Seed(roll)
+	for range roll(walkLength) {
+		s = s.Mutate(roll)
+	}
+	return s
+}
+
+// Executions generates well-formed executions, valid or not: of mixed sizes, with RMWs, unaligned and
+// tearing accesses, and asw edges. Each write stores its own number in every byte.
+func Executions() *rapid.Generator[*execution.Execution] {
+	return rapid.Custom(func(t *rapid.T) *execution.Execution { return anySketch(t).Execution() })
+}
+
+// Programs generates the source of JavaScript litmus files, some with branches. The condition of each
+// asks for one candidate execution.
+func Programs() *rapid.Generator[string] {
+	return rapid.Custom(func(t *rapid.T) string { return anySketch(t).Program("", rapid.Bool().Draw(t, "guarded")).Source })
+}
+
+// Meeting generates executions that meet the premise of a theorem.
+func Meeting(claim theorem.Theorem) *rapid.Generator[*execution.Execution] {
+	return rapid.Custom(func(t *rapid.T) *execution.Execution {
+		var last *sketch.Sketch
+		roll := diceOf(t)
+		err := walk(claim, roll, walkLength-roll(walkLength), func(s *sketch.Sketch, _ theorem.Decision) bool {
+			last = s
+			return true
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if last == nil {
+			t.Skip("no execution met the premise")
+		}
+		return last.Execution()
+	})
+}
+
+// walk visits the sketches that meet a premise along a random walk, until visit returns false.
+func walk(claim theorem.Theorem, roll sketch.Dice, steps int, visit func(*sketch.Sketch, theorem.Decision) bool) error {
+	at := sketch.Seed(roll)
+	for next, met := at, false; steps > 0; next, steps = at.Mutate(roll), steps-1 {
+		d, err := claim.Decide(context.Background(), next.Execution())
+		if err != nil || d.Premise && !visit(next, d) {
+			return err
+		}
+		// Under an odd model the seed may miss the premise; then the walk roams until it meets it.
+		if met = met || d.Premise; d.Premise || !met {
+			at = next
+		}
+	}
+	return nil
+}
+
+// Valid generates executions that are valid in m.
+func Valid(m jsmm.Model) *rapid.Generator[*execution.Execution] {
+	return Meeting(theorem.Includes(m, m))
+}
+
+// RaceFree generates executions that are valid in m and have no data race.
+func RaceFree(m jsmm.Model) *rapid.Generator[*execution.Execution] { return Meeting(theorem.SCDRF(m)) }
+
+// UniSize generates executions, valid or not, that the uni-size reduction applies to.
+func UniSize() *rapid.Generator[*execution.Execution] { return Meeting(theorem.UniSize(jsmm.Revised)) }
+
+// ValidARMv8 generates translations under an ARMv8 scheme whose ARMv8 side is valid, with a coherence
+// order that makes it so.
+func ValidARMv8(scheme compile.Scheme) *rapid.Generator[*compile.Translation] {
+	return rapid.Custom(func(t *rapid.T) *compile.Translation {
+		translation, err := scheme.Translate(Meeting(theorem.Compiles(jsmm.Revised, scheme)).Draw(t, "execution"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		target, _ := scheme.Target.(armv8.Model)
+		verdict, err := target.Check(context.Background(), translation.ARM)
+		if err != nil {
+			t.Fatal(err)
+		}
+		arm := translation.ARM
+		for i, from := range verdict.Witness {
+			for _, to := range verdict.Witness[i+1:] {
+				if arm.Events[from].Range.Overlaps(arm.Events[to].Range) {
+					arm.CO = append(arm.CO, event.Pair{From: from, To: to})
+				}
+			}
+		}
+		return translation
+	})
+}

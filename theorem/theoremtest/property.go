@@ -1,0 +1,69 @@
+package theoremtest
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+
+	"pgregory.net/rapid"
+
+	"github.com/tearfree/tearfree/internal/sketch"
+	"github.com/tearfree/tearfree/theorem"
+)
+
+// walksPerCase makes rapid's default of 100 cases enough to find each bug that the paper did.
+const walksPerCase = 25
+
+// Check tests a theorem on random executions, and fails if one is a counterexample or if none meets the
+// premise. The failure shows the execution, shrunk, and a litmus file that has it. Pass -rapid.checks to
+// try harder.
+func Check(t rapid.TB, claim theorem.Theorem) {
+	t.Helper()
+	met := 0
+	rapid.Check(t, property(claim, &met))
+	if met == 0 && !t.Failed() {
+		t.Fatalf("%v: no execution met the premise, so nothing was tested", claim)
+	}
+	t.Logf("%v: %d executions met the premise", claim, met)
+}
+
+// Property returns the property that [Check] tests, for use with [rapid.Check]. Each case of it decides
+// a thousand executions.
+func Property(claim theorem.Theorem) func(*rapid.T) { return property(claim, new(int)) }
+
+func property(claim theorem.Theorem, met *int) func(*rapid.T) {
+	return func(t *rapid.T) {
+		// rapid favours small numbers, so three of them seed a case, lest many cases be the same.
+		seeds := rapid.SliceOfN(rapid.Uint64(), 3, 3).Draw(t, "seeds")
+		found, tried, err := hunt(claim, rand.New(rand.NewPCG(seeds[0]^seeds[1]<<32, seeds[2])))
+		if *met += tried; err != nil {
+			t.Fatal(err)
+		}
+		if found != nil {
+			t.Fatal(report(claim, found))
+		}
+	}
+}
+
+// hunt runs the walks of one case, and counts the executions that met the premise.
+func hunt(claim theorem.Theorem, random *rand.Rand) (found *sketch.Sketch, met int, err error) {
+	for i := 0; i < walksPerCase && found == nil && err == nil; i++ {
+		err = walk(claim, random.IntN, walkLength, func(s *sketch.Sketch, d theorem.Decision) bool {
+			if met++; !d.Holds {
+				found = s
+			}
+			return d.Holds
+		})
+	}
+	return found, met, err
+}
+
+// report shrinks a counterexample by its structure, which goes further than shrinking its seed could.
+func report(claim theorem.Theorem, s *sketch.Sketch) string {
+	s = sketch.Shrink(s, func(s *sketch.Sketch) bool {
+		d, err := claim.Decide(context.Background(), s.Execution())
+		return err == nil && !d.Holds
+	})
+	program := s.Program(fmt.Sprintf("A counterexample to %v.", claim), claim.Name().Theorem == "sc-drf")
+	return fmt.Sprintf("%v fails on this execution:\n\n%v\n%s", claim, s.Execution(), program.Source)
+}

@@ -1,0 +1,48 @@
+package theorem
+
+import (
+	"context"
+
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/execution"
+	"github.com/tearfree/tearfree/internal/encode"
+	"github.com/tearfree/tearfree/internal/model"
+	"github.com/tearfree/tearfree/jsmm"
+	"github.com/tearfree/tearfree/unisize"
+)
+
+// UniSize is the reduction of §6.3: an execution that [unisize.Reduce] accepts is valid in m exactly when
+// its reduction is valid in [unisize.JavaScript].
+func UniSize(m jsmm.Model) Theorem {
+	mixed := javaScript(model.Of(m), nil)
+	reduced := side{
+		Semantics: model.Of(unisize.JavaScript),
+		admits:    reductionIsValid,
+		view: func(x *encode.Execution) *encode.View {
+			x.RequireUniSize()
+			return x.UniSize()
+		},
+	}
+	return Theorem{
+		name:         Name{Theorem: "unisize", Model: m.String()},
+		implications: []implication{{mixed, reduced}, {reduced, mixed}},
+		applies:      isReducible,
+	}
+}
+
+func isReducible(x *execution.Execution) bool {
+	_, _, err := unisize.Reduce(x)
+	return err == nil
+}
+
+func reductionIsValid(ctx context.Context, x *execution.Execution, tot *[]event.ID) (bool, error) {
+	u, origin, err := unisize.Reduce(x)
+	if err != nil {
+		return false, err
+	}
+	verdict, err := unisize.JavaScript.Check(ctx, u)
+	for i := 0; tot != nil && i < len(verdict.Witness); i++ {
+		*tot = append(*tot, origin[verdict.Witness[i]])
+	}
+	return verdict.Valid, err
+}
