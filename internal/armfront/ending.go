@@ -147,18 +147,23 @@ type expression struct {
 }
 
 func (p *parser) disjunction(e *expression) proposition {
+	return p.chain(`\/`, true, func() proposition {
+		return p.chain(`/\`, false, func() proposition { return p.implication(e) })
+	})
+}
+
+// implication reads =>, which in herd7 binds tighter than the other two operators.
+func (p *parser) implication(e *expression) proposition {
 	if e.depth++; e.depth > limit.Nesting {
 		p.check(p.pos, limit.Exceeded(limit.Nesting, "levels of nesting"))
 	}
 	defer func() { e.depth-- }()
-	either := p.chain(`\/`, true, func() proposition {
-		return p.chain(`/\`, false, func() proposition { return p.negation(e) })
-	})
+	premise := p.negation(e)
 	if !p.accept("=>") {
-		return either
+		return premise
 	}
-	consequence := p.disjunction(e)
-	return func(values []value.Value) bool { return !either(values) || consequence(values) }
+	consequence := p.implication(e)
+	return func(values []value.Value) bool { return !premise(values) || consequence(values) }
 }
 
 // chain reads operands with an operator between them. The first to be decisive gives the result.

@@ -52,6 +52,9 @@ func Parse(name string, data []byte) (program *ir.Program, err error) {
 
 // header reads the first line, and skips the description and Key=value lines that may follow.
 func (p *parser) header() {
+	if p.atEnd() {
+		p.failAt(0, "the file is empty")
+	}
 	if start := p.here(); !p.keyword("AArch64") {
 		p.failAt(start, "only AArch64 litmus files are supported, and this one starts with %.20q", p.word())
 	}
@@ -169,7 +172,7 @@ func (p *parser) initialRegister(t *thread, size int, unsigned bool) {
 	}
 	if p.accept("=") {
 		word, isAddress := p.constant()
-		if declared := t.sizes[r.number]; !isAddress && (r.narrow || declared > 0 && declared < 8) {
+		if r.narrow && !isAddress { // a declared type cuts only what is shown, as in herd7
 			word = uint64(uint32(word))
 		}
 		if r.number != zeroRegister {
