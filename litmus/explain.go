@@ -52,19 +52,20 @@ type Explanation struct {
 	// Reasons group the candidate executions that have an outcome in question by the axiom that they break
 	// and the lines that break it. The most instructive comes first.
 	Reasons []*Case
-	// Exhaustive says that Reasons cover every candidate, so that with no Reasons there is none. Candidates
-	// that tear a read without need do not count. The Finding does not depend on this.
+	// Exhaustive says that Reasons cover every candidate, so that with no Reasons there is none. They may still
+	// leave out those that tear a read without need, or have idle turns of a spin loop. The Finding does not depend on this.
 	Exhaustive bool
 	// Incomplete says why the search that the Finding rests on did not cover every execution, or is nil.
 	Incomplete error
 	// Unroll is the bound that was used.
 	Unroll int
 
-	subject  string // the program and the model
-	question question
-	hardware bool
-	thinAir  bool // the search met cycles, in which it tried only the question's own values
-	untorn   bool // the Reasons leave out every candidate that tears a read
+	made        bool // by Explain
+	file, model string
+	question    question
+	family      model.Family
+	thinAir     bool // the search met cycles, in which it tried only the question's own values
+	untorn      bool // the Reasons leave out every candidate that tears a read
 }
 
 // Explain says why m allows or forbids the condition of p. For a program with no condition it shows a
@@ -86,7 +87,7 @@ func Explain(ctx context.Context, p *Program, m Model, options ExplainOptions) (
 	}
 	defer checker.Release()
 	in := &inquiry{
-		Explanation: &Explanation{subject: fmt.Sprintf("%s under %v", p.Name(), m), question: q, hardware: t.Model.Family != model.JavaScript},
+		Explanation: &Explanation{made: true, file: p.Name(), model: m.String(), question: q, family: t.Model.Family},
 		task:        t, program: t.Program, checker: checker,
 	}
 	if err = in.decide(ctx); err == nil && in.Finding >= Forbidden {
@@ -132,7 +133,7 @@ func (in *inquiry) decide(ctx context.Context) error {
 
 // settled reports whether further search could change nothing.
 func (in *inquiry) settled() bool {
-	if in.question.matches == nil && !in.hardware {
+	if in.question.matches == nil && in.family == model.JavaScript {
 		return in.Race != nil
 	}
 	return in.Example != nil && !in.Example.ThinAir

@@ -11,6 +11,7 @@ import (
 	"github.com/tearfree/tearfree/internal/explore"
 	"github.com/tearfree/tearfree/internal/graph"
 	"github.com/tearfree/tearfree/internal/ir"
+	"github.com/tearfree/tearfree/internal/model"
 )
 
 // A Case is one execution in an [Explanation]. All its fields use the same event IDs.
@@ -35,7 +36,7 @@ type Case struct {
 	phrases  []string // what prose calls each event
 	meaning  string   // of the broken axiom
 	culprits []int    // the lines that break it
-	oddness  [4]int   // the part of an invalid execution's rank that ignores its size
+	oddness  [5]int   // the part of an invalid execution's rank that ignores its size
 	remarks  []string // on what is odd in a valid execution
 }
 
@@ -51,7 +52,7 @@ func (in *inquiry) newCase(leaf *explore.Leaf, trace *explore.Trace, verdict exe
 	for id := range event.ID(len(trace.Events)) {
 		c.phrases = append(c.phrases, in.phrase(trace, c.Lines, id))
 	}
-	if in.hardware {
+	if in.family != model.JavaScript {
 		in.addHardwareEdges(c.Figure, trace.Graph)
 	} else if err := in.addJavaScript(c, trace); err != nil {
 		return nil, err
@@ -153,7 +154,7 @@ func (in *inquiry) box(trace *explore.Trace, id event.ID) draw.Event {
 		b.Note = fmt.Sprintf("line %d: %s", line, in.excerpt(trace, id, line))
 	}
 	kind, _, _ := strings.Cut(e.String(), " ")
-	if in.hardware {
+	if in.family != model.JavaScript {
 		kind = op.String()
 	}
 	var values []string
@@ -197,6 +198,9 @@ func (in *inquiry) excerpt(trace *explore.Trace, id event.ID, line int) string {
 		text = text[:strings.IndexAny(text+";", "|;}\n")]
 	}
 	text, _, _ = strings.Cut(text, " //")
+	if rest, _, _ := strings.Cut(in.program.File.Text[trace.Offsets[id]:], "\n"); len(text) > longest && len(rest) < len(text) {
+		text = "..." + rest
+	}
 	runes := []rune(strings.Join(strings.Fields(text), " "))
 	if len(runes) > longest {
 		return string(runes[:longest-3]) + "..."
@@ -204,9 +208,9 @@ func (in *inquiry) excerpt(trace *explore.Trace, id event.ID, line int) string {
 	return string(runes)
 }
 
-// phrase returns words such as "the write on line 6", with the thread if others share the line.
+// phrase returns words such as "the write on line 6", with what it takes to tell that one from others.
 func (in *inquiry) phrase(trace *explore.Trace, lines []int, id event.ID) string {
-	e, noun := &trace.Events[id], "fence"
+	e := &trace.Events[id]
 	switch {
 	case e.Mode == event.Init:
 		return "the initial write"
@@ -216,23 +220,27 @@ func (in *inquiry) phrase(trace *explore.Trace, lines []int, id event.ID) string
 		return "the join"
 	case in.program.Machine && trace.Graph.Events[id].Phase == graph.After:
 		return "the final read of " + in.program.Place(e.Range)
-	case e.Label == "wake":
-		noun = "wake-up"
-	case e.Label != "":
-		noun = e.Label
-	case e.IsRead() && e.IsWrite():
-		noun = "update"
-	case e.IsRead():
-		noun = "read"
-	case e.IsWrite():
-		noun = "write"
 	}
-	for other, line := range lines {
-		if line == lines[id] && trace.Events[other].Thread != e.Thread && int(e.Thread) < len(in.program.Threads) {
-			return fmt.Sprintf("thread %d's %s on line %d", e.Thread, noun, line)
+	shared, place, alike := in.program.Machine, 0, 0
+	for other := range trace.Events {
+		switch o := &trace.Events[other]; {
+		case lines[other] != lines[id]:
+		case o.Thread != e.Thread:
+			shared = true
+		case nounFor(o) == nounFor(e):
+			if alike++; other == int(id) {
+				place = alike
+			}
 		}
 	}
-	return fmt.Sprintf("the %s on line %d", noun, lines[id])
+	words := "the "
+	if shared && int(e.Thread) < len(in.program.Threads) {
+		words = fmt.Sprintf("thread %d's ", e.Thread)
+	}
+	if alike > 1 {
+		words += ordinal(place) + " "
+	}
+	return fmt.Sprintf("%s%s on line %d", words, nounFor(e), lines[id])
 }
 
 // remarkOnTearing points out each read that has several sources.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/execution"
 	"github.com/tearfree/tearfree/internal/explore"
 	"github.com/tearfree/tearfree/internal/graph"
@@ -105,7 +106,7 @@ func (s *survey) judge(ctx context.Context, leaf *explore.Leaf) error {
 		return err
 	case best.Valid:
 		return fmt.Errorf("internal error: the search missed a valid execution with the outcome %v", show(s.program, leaf.Outcome))
-	case !s.hardware:
+	case s.family == model.JavaScript:
 		return s.file(leaf, trace, best)
 	}
 	// The verdict has the order that gets furthest through the axioms, so no bound can lose that one.
@@ -157,15 +158,16 @@ func (s *survey) file(leaf *explore.Leaf, trace *explore.Trace, verdict executio
 	}
 	c, err := s.newCase(leaf, trace, verdict)
 	if err == nil {
-		c.Count, c.culprits, c.oddness, s.groups[key] = count, lines, [4]int(rank), &reason{c, rank}
+		c.Count, c.culprits, c.oddness, s.groups[key] = count, lines, [5]int(rank), &reason{c, rank}
 	}
 	return err
 }
 
 // rank is least for the most instructive candidate: one that a reader might well think possible. It has
-// no value out of thin air, tears no read, gets far through the axioms, and is small.
+// no value out of thin air, tears no read, gets far through the axioms, fails only between
+// threads, and is small.
 func (s *survey) rank(leaf *explore.Leaf, g *graph.Graph, v *execution.Violation) []int {
-	thinAir, torn, backwards := 0, 0, 0
+	thinAir, torn, backwards, runs := 0, 0, 0, 0
 	if leaf.ThinAir {
 		thinAir = 1
 	}
@@ -174,13 +176,19 @@ func (s *survey) rank(leaf *explore.Leaf, g *graph.Graph, v *execution.Violation
 			torn++
 		}
 		for _, w := range slices.Compact(sources) {
-			if g.Events[w].Thread == g.Events[read].Thread && g.Events[w].Seq > g.Events[read].Seq {
+			if runs++; g.Events[w].Thread == g.Events[read].Thread && g.Events[w].Seq > g.Events[read].Seq {
 				backwards++
 			}
 		}
 	}
 	axiom := slices.IndexFunc(s.checker.Axioms, func(a expr.Axiom) bool { return a.Name() == v.Axiom })
-	return []int{thinAir, torn, backwards, -axiom, len(g.Events), len(v.Steps), len(v.Edges)}
+	threads := map[event.Thread]bool{}
+	for _, id := range v.Events {
+		if e := &g.Events[id]; e.Thread != event.NoThread && e.Phase == graph.During {
+			threads[e.Thread] = true
+		}
+	}
+	return []int{thinAir, torn, backwards, -axiom, -min(len(threads), 2), len(g.Events), len(v.Steps), len(v.Edges), runs}
 }
 
 func (s *survey) publish() {

@@ -13,6 +13,7 @@ import (
 	"github.com/tearfree/tearfree/execution"
 	"github.com/tearfree/tearfree/execution/draw"
 	"github.com/tearfree/tearfree/internal/explore"
+	"github.com/tearfree/tearfree/internal/model"
 )
 
 // How much of an explanation is put in words.
@@ -25,11 +26,11 @@ const (
 
 // String returns the explanation for a reader who does not know the model.
 func (e *Explanation) String() string {
-	if e == nil {
+	if !e.isWhole() {
 		return ""
 	}
 	var w prose
-	w.line(0, e.subject)
+	w.line(0, e.file+" under "+e.model)
 	w.line(0, e.headline())
 	for _, paragraph := range e.summary() {
 		w.gap()
@@ -60,7 +61,7 @@ func (e *Explanation) String() string {
 // as its caption. If there is no execution to show, it has only those.
 func (e *Explanation) Figure() *draw.Figure {
 	var f draw.Figure
-	if e == nil {
+	if !e.isWhole() {
 		return &f
 	}
 	c := e.principal()
@@ -68,14 +69,26 @@ func (e *Explanation) Figure() *draw.Figure {
 		f = *c.Figure
 		f.Events, f.Edges, f.Caption = slices.Clone(f.Events), slices.Clone(f.Edges), c.caption()
 	}
-	if f.Title = e.headline(); len(e.Reasons) > 1 {
+	if f.Title = "Under " + e.model + ", " + e.headline(); len(e.Reasons) > 1 {
 		f.Caption = append(f.Caption, fmt.Sprintf("Other candidate executions fail for %s.", counted(len(e.Reasons)-1, "other reason")))
 	}
 	if c == nil || e.Incomplete != nil || e.Finding == OnlyThinAir {
 		f.Caption = append(f.Caption, e.summary()...)
 	}
-	f.Caption = append(f.Caption, e.subject)
+	if key := legend(f.Edges); key != "" {
+		f.Caption = append(f.Caption, key)
+	}
 	return &f
+}
+
+// isWhole reports whether e and its cases come from [Explain], which alone can fill in their words.
+func (e *Explanation) isWhole() bool {
+	if e == nil || !e.made {
+		return false
+	}
+	lacks := func(c *Case) bool { return c != nil && (c.Figure == nil || len(c.phrases) != len(c.Figure.Events)) }
+	return !lacks(e.Example) && !lacks(e.Race) && (e.Race == nil || len(e.Race.Races) > 0) &&
+		!slices.ContainsFunc(e.Reasons, func(c *Case) bool { return c == nil || lacks(c) || c.Verdict.Violation == nil })
 }
 
 func (e *Explanation) principal() *Case {
@@ -168,11 +181,11 @@ func (e *Explanation) candidateSummary(such string) string {
 	if e.untorn {
 		noun = "untorn " + noun
 	}
-	choices := "which write each read takes its bytes from"
-	if e.hardware {
-		choices += ", and the order of the writes to each byte"
-	}
-	definition := " A candidate is a run of each thread, with a choice of " + choices + "."
+	definition := " A candidate is a run of each thread, with a choice of " + [...]string{
+		model.JavaScript: "the write that each byte is read from.",
+		model.MixedSize:  "the write that each byte is read from, and of the order of the writes to it.",
+		model.UniSize:    "one write for each read to take its whole value from, and of the order of the writes to each location.",
+	}[e.family]
 	switch {
 	case total == 0 && e.Exhaustive:
 		return "No candidate execution has " + such + ", so no axiom is needed to rule it out." + definition
@@ -241,9 +254,11 @@ func (c *Case) caption() []string {
 	caption := []string{"This candidate execution breaks " + v.Axiom + ". " + c.meaning}
 	for i, line := range v.Describe(c.Figure.Name)[1:] {
 		if line = strings.TrimSpace(line); len(v.Steps) > 0 {
-			line = fmt.Sprintf("%d. %s", i+1, line)
+			line = fmt.Sprintf("%d. %s", i+1, strings.TrimSuffix(line, ":"))
+		} else {
+			line = "It rules out: " + line
 		}
-		caption = append(caption, line)
+		caption = append(caption, line+".")
 	}
 	return caption
 }
@@ -338,8 +353,12 @@ func (w *prose) reasons(all []*Case) {
 		inFull = inFull && i < reasonsInFull && c.oddness == all[0].oddness
 		w.line(0, fmt.Sprintf("Reason %d (%s): %s", i+1, counted(c.Count, "candidate"), c.blame()))
 		if !told[c.meaning] {
+			meaning, defines := strings.CutSuffix(c.meaning, happensBefore)
+			if defines && !told[happensBefore] {
+				meaning, told[happensBefore] = c.meaning, true
+			}
 			told[c.meaning] = true
-			w.paragraph(2, c.meaning)
+			w.paragraph(2, meaning)
 		}
 		if inFull {
 			w.invalid(c)

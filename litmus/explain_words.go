@@ -6,7 +6,9 @@ import (
 	"strings"
 
 	"github.com/tearfree/tearfree/armv8"
+	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/execution"
+	"github.com/tearfree/tearfree/execution/draw"
 	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/jsmm"
 	"github.com/tearfree/tearfree/relation/expr"
@@ -94,6 +96,7 @@ var edgeWords = map[string]string{
 	"init-first": "%s comes before %s",
 	"co":         "%[2]s overwrites %[1]s",
 	"fr":         "%s sees a value older than %s",
+	"eco":        "%s precedes %s in the history of their location",
 	"addr":       "the address of %[2]s depends on %[1]s",
 	"data":       "the value of %[2]s depends on %[1]s",
 	"ctrl":       "%[2]s follows a branch on %[1]s",
@@ -115,6 +118,25 @@ func (c *Case) inWords(e execution.Edge) string {
 		return fmt.Sprintf("%s has %s to %s", c.phrases[e.From], e.Relation, c.phrases[e.To])
 	}
 	return fmt.Sprintf(words, c.phrases[e.From], c.phrases[e.To])
+}
+
+// longNames spells out the relations in a picture.
+var longNames = map[string]string{
+	"sb": "program order", "po": "program order", "rf": "reads-from", "sw": "synchronizes-with", "tot": "the total order",
+	"asw": "thread start and join, wait and notify", "init": "Init comes first", "co": "overwritten by", "fr": "sees a value older than",
+	"addr": "address dependency", "data": "data dependency", "ctrl": "control dependency", "rmw": "one atomic update",
+	"dob": "ordered by a dependency", "bob": "ordered by a barrier", "ppo": "preserved program order",
+}
+
+func legend(edges []draw.Edge) string {
+	var entries []string
+	for _, e := range edges {
+		name, _, _ := strings.Cut(e.Relation, "[")
+		if entry := name + ": " + longNames[name] + "."; longNames[name] != "" && !slices.Contains(entries, entry) {
+			entries = append(entries, entry)
+		}
+	}
+	return strings.Join(entries, " ")
 }
 
 // widerRelations maps a relation to one that contains it. Which byte an edge concerns, and whether it
@@ -142,12 +164,36 @@ func plainly(v *execution.Violation) *execution.Violation {
 	plain := &execution.Violation{Axiom: v.Axiom, Events: v.Events, Edges: widen(v.Edges)}
 	for _, s := range v.Steps {
 		applies := widen(s.Applies)
+		// That Init comes first, and that sw is rf, go without saying.
 		s.Because, s.Applies = widen(s.Because), slices.DeleteFunc(slices.Clone(applies), func(e execution.Edge) bool {
-			return e.Relation == "rf" && slices.Contains(applies, execution.Edge{From: e.From, To: e.To, Relation: "sw"})
+			return e.Relation == "init" && len(applies) > 1 || e.Relation == "rf" && slices.Contains(applies, execution.Edge{From: e.From, To: e.To, Relation: "sw"})
 		})
 		plain.Steps = append(plain.Steps, s)
 	}
 	return plain
+}
+
+func nounFor(e *event.Event) string {
+	switch {
+	case e.Label == "wake":
+		return "wake-up"
+	case e.Label != "":
+		return e.Label
+	case e.IsRead() && e.IsWrite():
+		return "update"
+	case e.IsRead():
+		return "read"
+	case e.IsWrite():
+		return "write"
+	}
+	return "fence"
+}
+
+func ordinal(n int) string {
+	if last := n % 10; last >= 1 && last <= 3 && n/10%10 != 1 {
+		return fmt.Sprint(n, [...]string{1: "st", 2: "nd", 3: "rd"}[last])
+	}
+	return fmt.Sprint(n, "th")
 }
 
 func listInWords(items []string) string {

@@ -14,8 +14,10 @@ type arrow struct {
 	from, to  event.ID
 	relations []string
 	stressed  bool
-	colour    string
 }
+
+// main returns the relation that gives the arrow its colour: the last, as sw is added after the rf that it refines.
+func (a *arrow) main() string { return a.relations[len(a.relations)-1] }
 
 func (a *arrow) label() string { return strings.Join(a.relations, ",") }
 
@@ -27,8 +29,7 @@ var implying = map[string][]string{
 	"tot": {"tot", "hb", "sb", "sw", "asw"},
 }
 
-// arrows merges the edges that are worth drawing. An arrow has the colour of its last relation, or of its
-// last stressed one.
+// arrows merges the edges that are worth drawing.
 func (f *Figure) arrows() []arrow {
 	var arrows []arrow
 	index := map[event.Pair]int{}
@@ -42,9 +43,7 @@ func (f *Figure) arrows() []arrow {
 		if !restates && !slices.Contains(a.relations, name) {
 			a.relations = append(a.relations, name)
 		}
-		if e.Stressed || !a.stressed {
-			a.stressed, a.colour = e.Stressed, colour(name)
-		}
+		a.stressed = a.stressed || e.Stressed
 	}
 	return arrows
 }

@@ -44,18 +44,23 @@ type route struct {
 	tag    box
 }
 
+func (r *route) tagAt(distance int) box {
+	return boxAround(r.line.at(distance), textWidth(r.label(), labelFont)+4*unit, lineHeight)
+}
+
 // layOut spreads the events further and further, until each label finds room on its line. That ends, as
 // the lines grow and the labels do not.
 func (f *Figure) layOut() *layout {
 	arrows := f.arrows()
-	gap := point{84 * unit, 48 * unit}
+	columns := f.columns()
+	gap := point{max(96, 320/max(len(columns), 2)) * unit, 52 * unit} // few columns can afford room between them
 	for _, a := range arrows {
 		if f.Events[a.from].Thread != f.Events[a.to].Thread {
 			gap.x = max(gap.x, textWidth(a.label(), labelFont)+5*headLength)
 		}
 	}
 	for {
-		l := &layout{columns: f.columns(), gap: gap}
+		l := &layout{columns: columns, gap: gap}
 		l.assignRows(f, arrows)
 		l.placeEvents(f)
 		l.routeAll(arrows)
@@ -173,7 +178,7 @@ func (l *layout) placeLabel(r *route, taken []box) bool {
 	const step = 4 * unit
 	middle, fewest := r.line.length()/2, -1
 	for i := 0; i/2*step < middle && fewest != 0; i++ {
-		tag := boxAround(r.line.at(middle+i/2*step*(i%2*2-1)), textWidth(r.label(), labelFont)+4*unit, lineHeight)
+		tag := r.tagAt(middle + i/2*step*(i%2*2-1))
 		if slices.ContainsFunc(taken, tag.meets) {
 			continue
 		}

@@ -12,6 +12,7 @@ const (
 	detourCost    = 70 * unit
 	crossingCost  = 45 * unit
 	crowdingCost  = 30 * unit // for each stretch that runs along another line
+	hidingCost    = 80 * unit // for taking the best place for another line's label
 	sharedEndCost = 150 * unit
 )
 
@@ -54,7 +55,7 @@ func (p *plan) line() path {
 	case p.reach == 0:
 		return path{p.from.at, p.to.at}
 	}
-	return curve(16, p.from.at, p.from.at.plus(p.from.out, p.reach), p.to.at.plus(p.to.out, p.reach), p.to.at)
+	return curve(24, p.from.at, p.from.at.plus(p.from.out, p.reach), p.to.at.plus(p.to.out, p.reach), p.to.at)
 }
 
 // routeAll routes program order first and then short arrows before long ones, which have more ways to go.
@@ -71,7 +72,9 @@ func (l *layout) routeAll(arrows []arrow) {
 	effort := max(4, 2000/(1+len(arrows)))
 	for _, a := range arrows {
 		line := l.bestLine(a, effort)
-		l.routes = append(l.routes, route{arrow: a, line: line, bounds: line.bounds()})
+		r := route{arrow: a, line: line, bounds: line.bounds()}
+		r.tag = r.tagAt(line.length() / 2) // for now
+		l.routes = append(l.routes, r)
 	}
 }
 
@@ -117,7 +120,7 @@ func (l *layout) directPlans(a arrow) (plans []plan) {
 			if from.faces(to.at) && to.faces(from.at) {
 				plans = append(plans, plan{from: from, to: to, cost: cost + distance})
 			}
-			for _, reach := range [...]int{l.gap.x / 2, l.gap.x * 5 / 6} {
+			for _, reach := range [...]int{l.gap.y * 3 / 4, min(max(distance/3, l.gap.y*3/2), l.gap.x*5/4)} {
 				hull := path{from.at, from.at.plus(from.out, reach), to.at.plus(to.out, reach), to.at}
 				plans = append(plans, plan{from: from, to: to, reach: reach, cost: cost + curveCost + (distance+hull.length())/2})
 			}
@@ -196,7 +199,9 @@ func (l *layout) clutter(line path) (cost int) {
 		if !other.bounds.meets(bounds) {
 			continue
 		}
-		cost += crossingCost * crossings(line, other)
+		if cost += crossingCost * crossings(line, other); line.cuts(other.tag.grown(2 * unit)) {
+			cost += hidingCost
+		}
 		for _, probe := range probes {
 			if other.bounds.meets(probe) && other.line.cuts(probe) {
 				cost += crowdingCost

@@ -85,7 +85,7 @@ func (c *canvas) line(r *route) {
 	if r.stressed {
 		pen, spread = 2.6, 5
 	}
-	if r.colour == colour("tot") && r.relations[len(r.relations)-1] == "tot" {
+	if r.main() == "tot" {
 		style = ` stroke-dasharray="7 3"`
 	}
 	shaft := r.line.length() - headLength
@@ -95,9 +95,9 @@ func (c *canvas) line(r *route) {
 		points = append(points, r.line[i].String())
 	}
 	fmt.Fprintf(c, `<polyline points="%s %v" fill="none" stroke="%s" stroke-width="%g" stroke-linejoin="round"%s/>`+"\n",
-		strings.Join(points, " "), base, r.colour, pen, style)
+		strings.Join(points, " "), base, colour(r.main()), pen, style)
 	wing := point{}.towards(point{base.y - tip.y, tip.x - base.x}, spread*unit, headLength)
-	fmt.Fprintf(c, `<polygon points="%v %v %v" fill="%s"/>`+"\n", tip, base.plus(wing, 1), base.plus(wing, -1), r.colour)
+	fmt.Fprintf(c, `<polygon points="%v %v %v" fill="%s"/>`+"\n", tip, base.plus(wing, 1), base.plus(wing, -1), colour(r.main()))
 }
 
 func (c *canvas) tag(r *route) {

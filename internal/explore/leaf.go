@@ -1,6 +1,8 @@
 package explore
 
 import (
+	"slices"
+
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/execution"
 	"github.com/tearfree/tearfree/internal/attr"
@@ -73,9 +75,27 @@ func (s *search) describe(t *Trace, o *op) {
 		}
 		t.Offsets[id], e.Label, e.Failed = o.offset, o.label, o.kind == lower.FailedCompareExchange
 	}
-	for _, src := range s.byteSources(o) {
+	for _, src := range s.inRuns(o, s.byteSources(o)) {
 		t.Graph.Sources = append(t.Graph.Sources, s.edge(o, src))
 	}
+}
+
+// inRuns hands a byte to the source of the one before it, where that changes neither its value nor the
+// sources of its piece. The axioms cannot tell, and a torn read is easier to follow.
+func (s *search) inRuns(r *op, each []source) []source {
+	for rest := s.sourcesOf(r); len(rest) > 0; {
+		var piece []source
+		piece, rest = nextPiece(rest)
+		bytes := each[piece[0].lo:piece[0].hi]
+		for i := 1; i < len(bytes); i++ {
+			own, previous := bytes[i].write, bytes[i-1].write
+			same := byte((s.offered(r, own)^s.offered(r, previous))>>(8*bytes[i].lo)) == 0
+			if same && slices.ContainsFunc(bytes, func(b source) bool { return b.write == own && b.lo != bytes[i].lo }) {
+				bytes[i].write = previous
+			}
+		}
+	}
+	return each
 }
 
 // Execution returns the trace of a JavaScript model as an execution.
