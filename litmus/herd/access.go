@@ -77,7 +77,7 @@ func (a *access) computeAddress(v *variable) {
 		r, _ := a.program.Locate(&a.in.Access, i) // locate has seen to errors
 		return word((r.Index - v.span.Index) * a.isa.width(a.size) / a.size)
 	}
-	if a.address = a.initially(v.name); index.reg != nil || offset(index.at(0)) != 0 {
+	if a.address = a.addressOf(v); index.reg != nil || offset(index.at(0)) != 0 {
 		a.address = a.result(a.isa.operators[value.WordAdd], a.address, a.materialise(index, offset, allBits))
 	}
 }
@@ -126,8 +126,8 @@ func (a *access) loaded(r *register) {
 	}
 	a.spend(len(a.old.cases))
 	a.within(len(a.old.cases), maxValues, "possible values of a read")
-	if a.isa.signExtend != "" && a.old.words()[0] < 0 {
-		a.emit(a.isa.signExtend, r)
+	if a.isa.afterLoad != "" && a.old.words()[0] < 0 {
+		a.emit(a.isa.afterLoad, r)
 	}
 }
 
@@ -136,7 +136,7 @@ func (a *access) asStored(bytes value.Value) word { return a.stored(word(bytes.B
 func (a *access) mayWrite(w word) {
 	a.spend(len(a.ranges))
 	for _, r := range a.ranges {
-		a.written.add(r, w)
+		a.written[write{a.id, r, w}] = true
 	}
 }
 

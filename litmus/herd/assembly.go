@@ -29,11 +29,11 @@ type block struct{ instructions []instruction }
 
 // assembly is the code of a thread.
 type assembly struct {
-	blocks  []*block
-	out     *block
-	length  int
-	presets map[string]*register
-	failed  *register // counts the store-exclusives that fail
+	blocks    []*block
+	out       *block
+	length    int
+	addresses map[string]*register
+	failed    *register // counts the store-exclusives that fail
 }
 
 const labelHere = "{0}:"
@@ -78,30 +78,15 @@ func (t *thread) result(template string, operands ...*register) *register {
 	return r
 }
 
-// initially returns a register that the initial state sets, and that nothing changes.
-func (t *thread) initially(preset string) *register {
-	if t.presets[preset] == nil {
-		t.presets[preset] = &register{owner: t.id, preset: preset}
+// addressOf returns the register in which the initial state puts the address of a variable.
+func (t *thread) addressOf(v *variable) *register {
+	if t.addresses[v.name] == nil {
+		t.addresses[v.name] = &register{owner: t.id, preset: v.name}
 	}
-	return t.presets[preset]
+	return t.addresses[v.name]
 }
 
-func (t *thread) isImmediate(w word) bool { return -t.isa.immediates <= w && w < t.isa.immediates }
-
-func (t *thread) number(w word) *register {
-	if !t.isImmediate(w) {
-		return t.initially(fmt.Sprint(w))
-	}
-	return t.result(t.isa.set, &register{name: fmt.Sprint(w)})
-}
-
-func (t *thread) set(to *register, w word) {
-	if t.isImmediate(w) {
-		t.emit(t.isa.set, to, &register{name: fmt.Sprint(w)})
-	} else {
-		t.emit(t.isa.move, to, t.number(w))
-	}
-}
+func (t *thread) number(w word) *register { return t.result(t.isa.set(w)) }
 
 // assemble chooses machine registers. It returns the lines of the thread, and the registers that the
 // initial state sets or the final state shows. Since branches go forward, a register is in use from its

@@ -103,7 +103,7 @@ func (c *compiler) spend(work int) {
 func (c *compiler) analyse() {
 	for round := 0; ; round++ {
 		p := c.pass()
-		if round >= p.writes || p.written.size() == c.memory.size() {
+		if round >= p.writes || len(p.written) == len(c.memory) {
 			return
 		}
 		c.memory = p.written

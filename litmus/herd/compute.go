@@ -94,11 +94,10 @@ func (t *thread) materialise(o operand, encode encoding, mask word) *register {
 // convert returns a register that holds want[w] when from holds w, and that depends on from.
 func (t *thread) convert(from *register, words []word, want map[word]word, mask word) *register {
 	t.spend(len(words))
-	fits := func(op value.Operator, k word) bool {
-		return t.isa.operators[op] != "" && t.isa.holds(k) &&
-			!slices.ContainsFunc(words, func(w word) bool { return (onWords(op, w, k)^want[w])&mask != 0 })
+	agrees := func(op value.Operator, k word) bool {
+		return !slices.ContainsFunc(words, func(w word) bool { return (onWords(op, w, k)^want[w])&mask != 0 })
 	}
-	if fits(value.WordAdd, 0) {
+	if agrees(value.WordAdd, 0) {
 		return from
 	}
 	var ones word
@@ -108,8 +107,13 @@ func (t *thread) convert(from *register, words []word, want map[word]word, mask 
 	}
 	w := words[0]
 	for i, k := range [...]word{want[w] - w, w - want[w], want[w] ^ w, ones, common} {
-		if op := machineOperators[i]; fits(op, k) {
+		if op := machineOperators[i]; t.isa.operators[op] != "" && t.isa.holds(k) && agrees(op, k) {
 			return t.result(t.isa.operators[op], from, t.number(k))
+		}
+	}
+	for _, bits := range [...]word{32, 16, 8} {
+		if t.isa.extend != nil && agrees(value.WordSignExtend, bits) {
+			return t.result(t.isa.extend(bits), from)
 		}
 	}
 	return t.lookUp(from, words, want)
@@ -117,21 +121,22 @@ func (t *thread) convert(from *register, words []word, want map[word]word, mask 
 
 // lookUp converts by a table. It uses no branch, which would add a control dependency.
 func (t *thread) lookUp(from *register, words []word, want map[word]word) *register {
+	if t.variables == nil && !t.isAfter() { // the analysis has no use for code
+		return t.newRegister()
+	}
 	usual, count := want[words[0]], map[word]int{}
 	for _, w := range words {
 		if count[want[w]]++; count[want[w]] > count[usual] {
 			usual = want[w]
 		}
 	}
-	if t.variables != nil {
-		t.within(len(words)-count[usual], maxTable, "cases in an operation that the target has no instruction for")
-	}
+	t.within(len(words)-count[usual], maxTable, "cases in an operation that the target has no instruction for")
 	to := t.result(t.isa.operators[value.WordXor], from, from)
 	if usual != 0 {
 		to = t.result(t.isa.operators[value.WordAdd], to, t.number(usual))
 	}
 	for _, w := range words {
-		if want[w] != usual && t.variables != nil {
+		if want[w] != usual {
 			t.emit(t.isa.flipIfEqual, to, from, t.number(w), t.number(want[w]^usual))
 		}
 	}

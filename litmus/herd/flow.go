@@ -41,7 +41,7 @@ type loop struct{ turns, branchesBefore int }
 
 func newThread(p *pass, id event.Thread, code *ir.Code) *thread {
 	t := &thread{pass: p, id: id, code: code, state: state{}, joins: map[int]*join{}, loops: make([]loop, len(code.Loops))}
-	t.live, t.presets = code.Live(p.program.Results(id)), map[string]*register{}
+	t.live, t.addresses = code.Live(p.program.Results(id)), map[string]*register{}
 	t.newBlock()
 	for _, im := range code.Imports {
 		t.state[im.Reg] = p.results[im.Var]
@@ -220,7 +220,7 @@ func (t *thread) meet(edges []edge, r ir.Reg) operand {
 	to := t.newRegister()
 	for i, o := range operands {
 		if t.out = edges[i].block; o.reg == nil {
-			t.set(to, encode(o.at(0)))
+			t.emit(t.isa.set(encode(o.at(0))), to)
 		} else {
 			t.emit(t.isa.move, to, t.materialise(o, encode, allBits))
 		}

@@ -19,15 +19,15 @@ type isa struct {
 	mixedSize bool
 	wordBytes int    // of a register, as the file declares it
 	registers string // in the order of use
-	// A number from -immediates up to immediates can be the operand of set.
-	immediates word
 
-	set, move, jump                  string
-	branchIfEqual, branchUnlessEqual string // compare {0} with {1}, and go to {2}
-	flipIfEqual                      string // {0} ^= {3} if {1} is {2}, with no control dependency
-	// signExtend follows a load of a word that may be negative, where hardware or herd7 would zero-extend it.
-	signExtend string
-	operators  map[value.Operator]string
+	set                              func(word) string
+	move, jump                       string
+	branchIfEqual, branchUnlessEqual string                 // compare {0} with {1}, and go to {2}
+	flipIfEqual                      string                 // {0} ^= {3} if {1} is {2}, with no control dependency
+	extend                           func(bits word) string // {0} is the low bits of {1}, with their sign; may be nil
+	// afterLoad follows a load of a word that may be negative, where hardware or herd7 would zero-extend it.
+	afterLoad string
+	operators map[value.Operator]string
 	// steps access memory at {1}, to or from {0}. A store-exclusive that fails makes {2} other than zero.
 	steps map[event.Op]string
 }

@@ -2,6 +2,7 @@
 package herd
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -26,12 +27,13 @@ func testName(p *ir.Program) string {
 		return p.Name
 	}
 	base := filepath.Base(p.File.Name)
-	return strings.Map(func(r rune) rune {
+	name := strings.Map(func(r rune) rune {
 		if r < unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("+-_.", r)) {
 			return r
 		}
 		return '_'
 	}, strings.TrimSuffix(base, filepath.Ext(base)))
+	return cmp.Or(name, "test")
 }
 
 // WriteLog writes a result as herd7 would, for mcompare7 to read. The counts of witnesses are of

@@ -9,23 +9,15 @@ import (
 	"github.com/tearfree/tearfree/event"
 )
 
-// memory holds the words that might be written to each range. Every range is aligned, so two of them
-// are either apart or nested.
-type memory map[event.Range]map[word]bool
-
-func (m memory) add(r event.Range, w word) {
-	if m[r] == nil {
-		m[r] = map[word]bool{}
-	}
-	m[r][w] = true
+// A write is a word that a thread might put in a range. Every range is aligned, so two of them are either
+// apart or nested.
+type write struct {
+	thread event.Thread
+	at     event.Range
+	word   word
 }
 
-func (m memory) size() (n int) {
-	for _, words := range m {
-		n += len(words)
-	}
-	return n
-}
+type memory map[write]bool
 
 func maskOf(size int) word { return word(^uint64(0) >> (64 - 8*size)) }
 
@@ -63,30 +55,29 @@ func (c *compiler) initial(r event.Range) word {
 	return c.stored(word(bytes), r.Size)
 }
 
-// contents returns the words that a read might return. Only narrower writes can make it mix its sources.
-func (c *compiler) contents(r event.Range) []word {
-	words := map[word]bool{c.initial(r): true}
-	c.spend(len(c.memory))
-	for written, some := range c.memory {
+// contents returns the words that the thread's next read might return. It cannot see the writes that the
+// thread has yet to make, and only narrower writes can make it mix its sources.
+func (t *thread) contents(r event.Range) []word {
+	words := map[word]bool{t.initial(r): true}
+	t.spend(len(t.memory))
+	for w := range t.memory {
 		switch {
-		case written == r:
-			maps.Copy(words, some)
-		case written.Contains(r):
-			for w := range some {
-				words[part(w, written, r)] = true
-			}
-		case r.Contains(written):
-			return c.mixtures(r)
+		case w.thread == t.id && !t.written[w]:
+		case w.at == r:
+			words[w.word] = true
+		case w.at.Contains(r):
+			words[part(w.word, w.at, r)] = true
+		case r.Contains(w.at):
+			return t.mixtures(r)
 		}
 	}
-	c.within(len(words), maxValues, "possible values of a read")
 	return slices.Sorted(maps.Keys(words))
 }
 
-func (c *compiler) mixtures(r event.Range) (words []word) {
+func (t *thread) mixtures(r event.Range) (words []word) {
 	half := r.Size / 2
-	low, high := c.contents(r.Slice(0, half)), c.contents(r.Slice(half, half))
-	c.within(len(low)*len(high), maxValues, "possible values of a read")
+	low, high := t.contents(r.Slice(0, half)), t.contents(r.Slice(half, half))
+	t.within(len(low)*len(high), maxValues, "possible values of a read")
 	for _, h := range high {
 		for _, l := range low {
 			words = append(words, h<<(8*half)|l)
@@ -147,7 +138,7 @@ func variableName(i int) string {
 	if i < len("xyz") {
 		return "xyz"[i : i+1]
 	}
-	return fmt.Sprint("v", i)
+	return fmt.Sprint("loc", i)
 }
 
 // variableAt returns the variable that holds a range. During the analysis, the range stands alone.

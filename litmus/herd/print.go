@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/internal/value"
@@ -16,6 +15,9 @@ func (p *pass) print() []byte {
 	var state, filter, keys []string
 	for _, v := range p.variables {
 		state = append(state, p.declaration(v))
+	}
+	if !slices.ContainsFunc(p.threads, func(t *thread) bool { return t.length > 0 }) {
+		p.threads[0].number(0) // herd7 wants at least one instruction
 	}
 	columns := make([][]string, len(p.threads))
 	for i, t := range p.threads {
@@ -72,7 +74,7 @@ func (p *pass) declarations(regs []*register) string {
 		if texts[i] = r.key(); r.preset != "" {
 			texts[i] += "=" + r.preset
 		}
-		if isAddress := r.preset != "" && unicode.IsLetter(rune(r.preset[0])); !isAddress {
+		if r.kept { // and so not an address
 			texts[i] = p.typeOf(8) + " " + texts[i]
 		}
 	}

@@ -13,10 +13,12 @@ import (
 )
 
 var aarch64ISA = isa{
-	name: "AArch64", mixedSize: true, wordBytes: 8, registers: numbered("X", 0, 28), immediates: 1 << 16,
-	set: "MOV {0},#{1}", move: "MOV {0},{1}", jump: "B {0}",
+	name: "AArch64", mixedSize: true, wordBytes: 8, registers: numbered("X", 0, 28),
+	set: setAArch64, move: "MOV {0},{1}", jump: "B {0}",
 	branchIfEqual: "CMP {0},{1}; B.EQ {2}", branchUnlessEqual: "CMP {0},{1}; B.NE {2}",
-	flipIfEqual: "CMP {1},{2}; CSEL {t},{3},XZR,EQ; EOR {0},{0},{t}",
+	extend: func(bits word) string { return fmt.Sprintf("LSL {0},{1},#%d; ASR {0},{0},#%[1]d", 64-bits) },
+	// The sign of t | -t says whether t is other than zero. A CSEL would double the paths that herd7 tries.
+	flipIfEqual: "EOR {t},{1},{2}; NEG {u},{t}; ORR {t},{t},{u}; ASR {t},{t},#63; BIC {t},{3},{t}; EOR {0},{0},{t}",
 	operators:   operators("%s {0},{1},{2}", "ADD", "SUB", "EOR", "AND", "ORR"),
 	steps: map[event.Op]string{
 		armv8.LDR: "LDR? {0},[{1}]", armv8.LDAR: "LDAR? {0},[{1}]", armv8.LDAPR: "LDAPR? {0},[{1}]",
@@ -27,9 +29,23 @@ var aarch64ISA = isa{
 	},
 }
 
+// setAArch64 does without MOVK, because herd7 7.57 fails on one of 65535.
+func setAArch64(w word) string {
+	if -1<<16 <= w && w < 1<<16 {
+		return fmt.Sprint("MOV {0},#", w)
+	}
+	code := fmt.Sprint("MOV {0},#", uint16(w))
+	for shift := 16; shift < 64; shift += 16 {
+		if half := uint16(w >> shift); half != 0 {
+			code += fmt.Sprintf("; MOV {t},#%d; ORR {0},{0},{t},LSL #%d", half, shift)
+		}
+	}
+	return code
+}
+
 var armv7ISA = isa{
-	name: "ARM", wordBytes: 4, registers: numbered("R", 0, 12), immediates: 1 << 8,
-	set: "MOV {0},#{1}", move: "MOV {0},{1}", jump: "B {0}",
+	name: "ARM", wordBytes: 4, registers: numbered("R", 0, 12),
+	set: setARMv7, move: "MOV {0},{1}", jump: "B {0}",
 	branchIfEqual: "CMP {0},{1}; BEQ {2}", branchUnlessEqual: "CMP {0},{1}; BNE {2}",
 	flipIfEqual: "MOV {t},#0; CMP {1},{2}; MOVEQ {t},{3}; EOR {0},{0},{t}",
 	operators:   operators("%s {0},{1},{2}", "ADD", "SUB", "EOR"),
@@ -40,11 +56,27 @@ var armv7ISA = isa{
 	},
 }
 
+// setARMv7 keeps the halves of a large number apart, because the MOVT of herd7 7.57 clears the lower
+// one. Nor does it take a half of 65535.
+func setARMv7(w word) string {
+	if -1<<8 <= w && w < 1<<8 {
+		return fmt.Sprint("MOV {0},#", w)
+	}
+	high, low := uint16(w>>16), uint16(w)
+	code := fmt.Sprintf("MOV {0},#0; MOVT {0},#%d; MOVW {t},#%d; EOR {0},{0},{t}", min(high, 65534), min(low, 65534))
+	if high == 65535 {
+		code += "; ADD {0},{0},#65536"
+	}
+	if low == 65535 {
+		code += "; ADD {0},{0},#1"
+	}
+	return code
+}
+
 var powerISA = isa{
-	name: "PPC", wordBytes: 4, registers: numbered("r", 1, 28), immediates: 1 << 15,
-	set: "li {0},{1}", move: "mr {0},{1}", jump: "b {0}", signExtend: "extsw {0},{0}",
+	name: "PPC", wordBytes: 4, registers: numbered("r", 1, 28),
+	set: setPower, move: "mr {0},{1}", jump: "b {0}", afterLoad: "extsw {0},{0}",
 	branchIfEqual: "cmpw {0},{1}; beq {2}", branchUnlessEqual: "cmpw {0},{1}; bne {2}",
-	// The sign of t | -t says whether t is other than zero.
 	flipIfEqual: "xor {t},{1},{2}; mulli {u},{t},-1; or {t},{t},{u}; rlwinm {t},{t},1,31,31; " +
 		"addi {t},{t},-1; and {t},{t},{3}; xor {0},{0},{t}",
 	operators: operators("%s {0},{1},{2}", "add", "sub", "xor", "and", "or"),
@@ -55,9 +87,17 @@ var powerISA = isa{
 	},
 }
 
+func setPower(w word) string {
+	if w == word(int16(w)) {
+		return fmt.Sprint("li {0},", w)
+	}
+	return fmt.Sprintf("lis {0},%d; ori {0},{0},%d", w>>16, uint16(w))
+}
+
 var riscvISA = isa{
-	name: "RISCV", wordBytes: 4, registers: numbered("x", 5, 31), immediates: 1 << 11,
-	set: "li {0},{1}", move: "or {0},{1},x0", jump: "j {0}", signExtend: "sext.w {0},{0}",
+	name: "RISCV", wordBytes: 4, registers: numbered("x", 5, 31),
+	set:  func(w word) string { return fmt.Sprint("li {0},", w) },
+	move: "or {0},{1},x0", jump: "j {0}", afterLoad: "sext.w {0},{0}",
 	branchIfEqual: "beq {0},{1},{2}", branchUnlessEqual: "bne {0},{1},{2}",
 	flipIfEqual: "slt {t},{1},{2}; slt {u},{2},{1}; or {t},{t},{u}; addi {t},{t},-1; and {t},{t},{3}; xor {0},{0},{t}",
 	operators:   operators("%s {0},{1},{2}", "add", "sub", "xor", "and", "or"),
@@ -97,8 +137,9 @@ const (
 
 // Dependencies order nothing on x86, so its tables may branch.
 var x86ISA = isa{
-	name: "X86_64", wordBytes: 8, registers: "rbx rcx rdx rsi rdi " + numbered("r", 8, 15), immediates: 1 << 31,
-	set: "movq ${1},%{0}", move: "movq %{1},%{0}", jump: "jmp {0}",
+	name: "X86_64", wordBytes: 8, registers: "rbx rcx rdx rsi rdi " + numbered("r", 8, 15),
+	set:  func(w word) string { return fmt.Sprintf("movq $%d,%%{0}", w) },
+	move: "movq %{1},%{0}", jump: "jmp {0}",
 	branchIfEqual: "cmpq %{1},%{0}; je {2}", branchUnlessEqual: "cmpq %{1},%{0}; jne {2}",
 	flipIfEqual: "cmpq %{2},%{1}; jne {l}; xorq %{3},%{0}; {l}:",
 	operators:   operators("movq %%{1},%%{0}; %s %%{2},%%{0}", "addq", "", "xorq", "", "orq"),
