@@ -36,6 +36,7 @@ func (u *unit) expression(e ast.Expression) (o operand) {
 	case *ast.Identifier:
 		return u.read(e)
 	case *ast.NumberLiteral, *ast.StringLiteral, *ast.BooleanLiteral, *ast.NullLiteral:
+		u.spend(e, int(e.Idx1()-e.Idx0())/8)
 		o.reg = u.constant(u.literal(e))
 	case *ast.FunctionLiteral:
 		return u.functionExpression(e)

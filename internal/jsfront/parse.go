@@ -23,7 +23,7 @@ func Parse(name string, data []byte) (*ir.Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := checkNesting(file); err != nil {
+	if err := screen(file); err != nil {
 		return nil, err
 	}
 	tree, err := syntax(file)
@@ -32,12 +32,13 @@ func Parse(name string, data []byte) (*ir.Program, error) {
 	}
 	// A variable is folded as a constant until some pass sees it assigned, and then the pass is repeated.
 	const maxPasses = 64
-	assigned := map[assignment]bool{}
+	assigned, work := map[assignment]bool{}, 0
 	for range maxPasses {
-		f := &front{file: file, assigned: assigned, known: len(assigned), inlined: map[ast.Node]bool{}}
-		if program, err := f.lower(tree); !f.stale() {
+		f := &front{file: file, assigned: assigned, known: len(assigned), work: work, inlined: map[ast.Node]bool{}}
+		if program, err := f.lower(tree); !f.stale() || errors.Is(err, errWork) {
 			return program, err
 		}
+		work = f.work
 	}
 	return nil, file.Wrap(0, limit.Exceeded(maxPasses, "assignments that each depend on the last"))
 }
@@ -66,36 +67,4 @@ func syntax(file *text.File) (tree *ast.Program, err error) {
 		return nil, file.Wrap(first.Offset, errDepth)
 	}
 	return nil, file.Wrap(first.Offset, fmt.Errorf("syntax error: %s", first.Message))
-}
-
-// checkNesting bounds the depth of brackets before the parser, which backtracks over them, sees any.
-func checkNesting(file *text.File) error {
-	source, depth := file.Text, 0
-	skipTo := func(i int, end string) int {
-		if n := strings.Index(source[i:], end); n >= 0 {
-			return i + n + len(end) - 1
-		}
-		return len(source)
-	}
-	for i := 0; i < len(source); i++ {
-		switch c := source[i]; {
-		case strings.HasPrefix(source[i:], "//"):
-			i = skipTo(i, "\n")
-		case strings.HasPrefix(source[i:], "/*"):
-			i = skipTo(i+2, "*/")
-		case c == '"' || c == '\'':
-			for i++; i < len(source) && source[i] != c && source[i] != '\n'; i++ {
-				if source[i] == '\\' {
-					i++
-				}
-			}
-		case c == '(' || c == '[' || c == '{':
-			if depth++; depth > limit.Nesting {
-				return file.Wrap(i, limit.Exceeded(limit.Nesting, "levels of nesting"))
-			}
-		case c == ')' || c == ']' || c == '}':
-			depth = max(depth-1, 0)
-		}
-	}
-	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/tearfree/tearfree/internal/limit"
 	"github.com/tearfree/tearfree/internal/text"
 	"github.com/tearfree/tearfree/internal/value"
+	"github.com/tearfree/tearfree/relation"
 )
 
 // A front is one pass over a file.
@@ -36,12 +37,24 @@ type assignment struct {
 	by       unitID
 }
 
-// A launch is a call of thread, after, exists or forall.
+// A launch is a call of thread, after, exists or forall. The body runs once the top level has ended, so
+// it sees the last value of each binding that was current at the call.
 type launch struct {
 	name   string
 	body   *function
 	offset int
-	regs   []value.Value // those of setup at the call
+	regs   []value.Value // those of setup, as the body sees them
+	kept   relation.Set  // the registers whose bindings have ended since the call
+	// renews, if set, makes this no call, but the end of the variable's present binding.
+	renews *variable
+}
+
+// keep records the value that a binding ended with.
+func (l *launch) keep(r ir.Reg, regs []value.Value) {
+	if !l.kept.Has(int(r)) {
+		l.kept.Add(int(r))
+		l.regs[r] = regs[r]
+	}
 }
 
 // A failure carries an error from deep in the lowering up to lower, as a panic.
@@ -95,7 +108,13 @@ func (f *front) lower(tree *ast.Program) (program *ir.Program, err error) {
 func (f *front) runSetup() (launches []launch, err error) {
 	run := ir.Sequential{Program: f.program, Spawn: func(in *ir.Instr, regs []value.Value) error {
 		l := f.calls[in.Target]
-		l.regs = slices.Clone(regs)
+		if l.renews != nil {
+			for i := range launches {
+				launches[i].keep(l.renews.operand.reg, regs)
+			}
+			return nil
+		}
+		l.regs = make([]value.Value, len(regs))
 		if launches = append(launches, l); len(launches) > limit.Threads+2 {
 			return errThreads
 		}
@@ -104,6 +123,11 @@ func (f *front) runSetup() (launches []launch, err error) {
 	code := f.setup.finish()
 	f.final = slices.Clone(code.Regs)
 	err = run.Run(code, f.final)
+	for i := range launches {
+		for r := range f.final {
+			launches[i].keep(ir.Reg(r), f.final)
+		}
+	}
 	f.program.Setup = run.Writes
 	return launches, err
 }

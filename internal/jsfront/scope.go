@@ -34,8 +34,14 @@ func (u *unit) push() (pop func()) {
 	return func() { u.scope = u.scope.parent }
 }
 
-func (u *unit) find(name string) *variable {
-	for s := u.scope; s != nil; s = s.parent {
+// nameOf returns an identifier's name, and counts the work of handling a long one.
+func (u *unit) nameOf(id *ast.Identifier) string {
+	u.spend(id, len(id.Name)/32)
+	return id.Name.String()
+}
+
+func (u *unit) find(id *ast.Identifier) *variable {
+	for name, s := u.nameOf(id), u.scope; s != nil; s = s.parent {
 		if v := s.variables[name]; v != nil {
 			return v
 		}
@@ -52,7 +58,8 @@ func (u *unit) identifier(target ast.Node) *ast.Identifier {
 }
 
 func (u *unit) declare(id *ast.Identifier, hoisted bool) *variable {
-	name := id.Name.String()
+	u.spend(id, 4)
+	name := u.nameOf(id)
 	if v := u.scope.variables[name]; v != nil {
 		if !hoisted || !v.hoisted {
 			u.fail(id, "SyntaxError: %s is declared twice", name)
@@ -63,6 +70,7 @@ func (u *unit) declare(id *ast.Identifier, hoisted bool) *variable {
 	if v.mutable = u.assigned[assignment{v.declared, u.id}]; v.mutable {
 		v.operand.reg = u.temporary()
 	}
+	u.renew(id, v)
 	if u.scope.variables == nil {
 		u.scope.variables = map[string]*variable{}
 	}
@@ -70,6 +78,14 @@ func (u *unit) declare(id *ast.Identifier, hoisted bool) *variable {
 		u.initialise(id, v, operand{})
 	}
 	return v
+}
+
+// renew marks where the top level makes a fresh binding of an inner variable, as each turn of a loop does.
+func (u *unit) renew(at ast.Node, v *variable) {
+	if u.id == setupUnit && !v.top && u.nesting > 0 {
+		u.emit(at, ir.Instr{Op: ir.Spawn, Target: len(u.calls)})
+		u.calls = append(u.calls, launch{renews: v})
+	}
 }
 
 // hoist declares what the statements of a block declare, before any of them runs.
@@ -97,12 +113,16 @@ func (u *unit) initialise(at ast.Node, v *variable, o operand) {
 	if b := bufferOf(o.object); b != nil && u.program.Blocks[b.block].Name == "" {
 		u.program.Blocks[b.block].Name = v.name
 	}
+	// A thread may outlive this turn of a loop, and with it the operand's register.
+	if _, known := u.constantIn(o.reg); !known && u.id == setupUnit && u.nesting > 0 {
+		o.reg = u.move(at, u.temporary(), o.reg)
+	}
 	v.operand = o
 }
 
 // read returns the value of a name. A mutable one is copied, so that later assignments leave it alone.
 func (u *unit) read(id *ast.Identifier) operand {
-	v := u.find(id.Name.String())
+	v := u.find(id)
 	switch {
 	case v == nil:
 		return u.global(id)
@@ -155,7 +175,7 @@ func (u *unit) otherThread(v *variable) (unitID, bool) {
 }
 
 func (u *unit) assign(id *ast.Identifier, from ir.Reg) {
-	v := u.find(id.Name.String())
+	v := u.find(id)
 	switch {
 	case v == nil:
 		u.fail(id, "%s is not declared", id.Name)

@@ -27,11 +27,11 @@ func (u *unit) body(statements []ast.Statement, vars []*ast.VariableDeclaration)
 
 func (u *unit) vars(bindings []*ast.Binding, once bool) {
 	for _, b := range bindings {
-		if b.Initializer == nil {
+		if u.spend(b, 1); b.Initializer == nil {
 			continue
 		}
 		id := u.identifier(b.Target)
-		if v := u.find(id.Name.String()); once && v.declared == offsetOf(id) && u.frame.exit == nil {
+		if v := u.find(id); once && v.declared == offsetOf(id) && u.frame.exit == nil {
 			u.initialise(id, v, u.expression(b.Initializer))
 		} else {
 			u.assign(id, u.primitive(b.Initializer))
@@ -46,6 +46,7 @@ func (u *unit) statement(s ast.Statement) {
 	case *ast.ExpressionStatement:
 		u.expression(s.Expression)
 	case *ast.BlockStatement:
+		u.checkBlockFunctions(s)
 		defer u.push()()
 		u.hoist(s.List)
 		for _, inner := range s.List {
@@ -58,10 +59,10 @@ func (u *unit) statement(s ast.Statement) {
 	case *ast.IfStatement:
 		var otherwise, end label
 		u.branch(s.Test, u.primitive(s.Test), false, &otherwise)
-		if u.statement(s.Consequent); s.Alternate != nil {
+		if u.substatement(s.Consequent); s.Alternate != nil {
 			u.jump(s.Test, &end)
 			u.bind(otherwise)
-			u.statement(s.Alternate)
+			u.substatement(s.Alternate)
 			otherwise = end
 		}
 		u.bind(otherwise)
@@ -80,6 +81,24 @@ func (u *unit) statement(s ast.Statement) {
 	default:
 		u.unsupported(s)
 	}
+}
+
+// checkBlockFunctions refuses a function in a block that hides another name. Outside strict mode it would
+// also replace what the name means after the block.
+func (u *unit) checkBlockFunctions(block *ast.BlockStatement) {
+	for _, s := range block.List {
+		if d, ok := s.(*ast.FunctionDeclaration); ok && d.Function.Name != nil && u.find(d.Function.Name) != nil {
+			u.fail(d, "a function in a block that hides another %s is not supported: use const", d.Function.Name.Name)
+		}
+	}
+}
+
+// substatement lowers the body of an if or a loop.
+func (u *unit) substatement(s ast.Statement) {
+	if _, ok := s.(*ast.FunctionDeclaration); ok {
+		u.fail(s, "SyntaxError: a declaration needs a block around it")
+	}
+	u.statement(s)
 }
 
 func (u *unit) lexical(d *ast.LexicalDeclaration) {
@@ -130,8 +149,14 @@ func (u *unit) loop(s ast.Statement, before ast.Expression, body ast.Statement, 
 	u.frame.loop = labels
 	u.nesting++
 	test(before)
-	u.statement(body)
-	if u.bind(labels.next); update != nil {
+	u.substatement(body)
+	u.bind(labels.next)
+	if _, hasScope := s.(*ast.ForStatement); hasScope {
+		for _, v := range u.scope.variables { // in any order, as each has a register of its own
+			u.renew(s, v)
+		}
+	}
+	if update != nil {
 		u.expression(update)
 	}
 	test(after)
@@ -185,8 +210,6 @@ func (u *unit) unsupported(n ast.Node) {
 		what = "an object literal"
 	case *ast.ArrayPattern, *ast.ObjectPattern:
 		what = "destructuring"
-	case *ast.TemplateLiteral:
-		what = "a template literal"
 	case *ast.RegExpLiteral:
 		what = "a regular expression"
 	case *ast.SpreadElement:

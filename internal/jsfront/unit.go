@@ -30,7 +30,7 @@ type unit struct {
 	fixed     relation.Set // the registers in constants
 	// reachable is false after a jump. Code there is still checked, but not kept.
 	reachable bool
-	captured  []value.Value        // the registers of setup when it launched this unit
+	captured  []value.Value        // the registers of setup, as this unit sees them
 	outer     map[*variable]ir.Reg // for the outcome variables that this unit owns or imports
 
 	scope   *scope
@@ -113,6 +113,7 @@ func (u *unit) move(at ast.Node, dst, src ir.Reg) ir.Reg {
 func (u *unit) apply(at ast.Node, fn value.Operator, a, b ir.Reg) ir.Reg {
 	x, xKnown := u.constantIn(a)
 	if y, yKnown := u.constantIn(b); xKnown && yKnown {
+		u.spend(at, x.Cost()+y.Cost())
 		if v, err := fn.Apply(x, y); err == nil {
 			return u.constant(v)
 		}
@@ -165,15 +166,26 @@ func (u *unit) descend(at ast.Node) (ascend func()) {
 	if u.depth++; u.depth > maxDepth {
 		u.check(offsetOf(at), errDepth)
 	}
-	if u.work++; u.work > maxWork {
-		u.check(offsetOf(at), errWork)
-	}
+	u.spend(at, 1)
 	return func() { u.depth-- }
 }
 
+// spend counts work, in units of about one expression, over all the passes.
+func (u *unit) spend(at ast.Node, work int) {
+	if u.work += work; u.work > maxWork {
+		u.check(offsetOf(at), errWork)
+	}
+}
+
 func (u *unit) finish() *ir.Code {
+	definitions := make([][]int, len(u.code.Regs))
+	for pc, in := range u.code.Instrs {
+		if in.Dst != ir.None && !in.Accesses() {
+			definitions[in.Dst] = append(definitions[in.Dst], pc)
+		}
+	}
 	for i := range u.code.Loops {
-		if l := &u.code.Loops[i]; u.steeredThroughout(l) {
+		if l := &u.code.Loops[i]; u.steeredThroughout(l, definitions) {
 			l.SteerFrom, l.SteerTo = l.Head, l.End
 		}
 	}
@@ -183,7 +195,7 @@ func (u *unit) finish() *ir.Code {
 // steeredThroughout reports whether branches outside a loop's test can decide when it ends: by leaving
 // it, or by skipping an assignment that the test depends on. If not, a loop such as for (i = 0; i < 9; i++)
 // runs its course whatever its body reads.
-func (u *unit) steeredThroughout(l *ir.Loop) bool {
+func (u *unit) steeredThroughout(l *ir.Loop, definitions [][]int) bool {
 	code := u.code.Instrs
 	var feeds, skippable relation.Set
 	tested, skipUntil := false, 0
@@ -203,12 +215,13 @@ func (u *unit) steeredThroughout(l *ir.Loop) bool {
 			skipUntil = max(skipUntil, in.Target)
 		}
 	}
-	for before := -1; before < feeds.Len(); {
-		before = feeds.Len()
-		for _, in := range slices.Backward(code[l.Head:l.End]) {
-			if in.Dst != ir.None && feeds.Has(int(in.Dst)) && !in.Accesses() {
-				feeds.Add(int(in.A))
-				feeds.Add(int(in.B))
+	for todo := slices.Collect(feeds.All()); len(todo) > 0; todo = todo[1:] {
+		for _, pc := range definitions[todo[0]] {
+			for _, r := range [...]int{int(code[pc].A), int(code[pc].B)} {
+				if l.Head <= pc && pc < l.End && !feeds.Has(r) {
+					feeds.Add(r)
+					todo = append(todo, r)
+				}
 			}
 		}
 	}

@@ -92,6 +92,9 @@ func (v Value) Big() *big.Int {
 	return n
 }
 
+// Cost is how many steps, beyond the usual one, to count for an operator on a long string or BigInt.
+func (v Value) Cost() int { return len(v.text) / 2 }
+
 // Truthy is JavaScript's ToBoolean. A word is truthy unless it is zero.
 func (v Value) Truthy() bool {
 	switch v.Kind {

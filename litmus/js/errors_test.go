@@ -1,0 +1,210 @@
+package js_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/tearfree/tearfree/jsmm"
+	"github.com/tearfree/tearfree/litmus"
+	"github.com/tearfree/tearfree/litmus/js"
+)
+
+const prelude = `const buf = new SharedArrayBuffer(16), x = new Int32Array(buf), big = new BigInt64Array(buf), view = new DataView(buf);
+let r;
+`
+
+func inThread(body string) string { return "thread(() => {\n" + body + "\n});" }
+
+func explore(ctx context.Context, source string) (*litmus.Result, error) {
+	p, err := js.Parse("t.js", []byte(source))
+	if err != nil {
+		return nil, err
+	}
+	return litmus.Explore(ctx, p, jsmm.ECMA262, litmus.Options{})
+}
+
+func TestErrors(t *testing.T) {
+	// In each source, § stands before the character that the error must point at.
+	inside := [][2]string{
+		{"r = §;", "syntax error: Unexpected token ;"},
+		{"r = 1 §2;", "syntax error: Unexpected number"},
+		{"/* é😀 */ §y = 1;", "y is not declared"},
+		{"r = §y;", "y is not declared"},
+		{"r = typeof §y;", "y is not declared"},
+		{"{ let a; } r = §a;", "a is not declared"},
+		{"if (false) §y;", "y is not declared"},
+		{"return; §y;", "y is not declared"},
+		{"function unused(a) { a[0] = §y; }", "y is not declared"},
+
+		{"§switch (r) {}", "switch is not supported"},
+		{"§try {} finally {}", "try is not supported"},
+		{"§throw 1;", "throw is not supported"},
+		{"§for (const i in x);", "for…in is not supported"},
+		{"§for (const i of x);", "for…of is not supported"},
+		{"§a: for (;;) break a;", "a label is not supported"},
+		{"§with (x);", "with is not supported"},
+		{"§debugger;", "debugger is not supported"},
+		{"§class A {}", "a class is not supported"},
+		{"r = §[1];", "an array literal is not supported"},
+		{"r = §{};", "an object literal is not supported"},
+		{"const §[a] = x;", "destructuring is not supported"},
+		{"r = §`a`;", "a template literal is not supported"},
+		{"r = §/a/;", "a regular expression is not supported"},
+		{"if (r) §/'/;", "a regular expression is not supported"},
+		{"r = 1 §<!--r;", "an HTML comment is not supported"},
+		{"Math.min(...§x);", "spreading is not supported"},
+		{"r = §this;", "this is not supported"},
+		{"r = §x?.[0];", "optional chaining is not supported"},
+		{"§x.length = 1;", "assigning to a property is not supported"},
+		{"§delete x[0];", "the operator delete is not supported"},
+		{"r = §0 in x;", "the operator in is not supported"},
+		{"r = §1 instanceof x;", "the operator instanceof is not supported"},
+		{"§async () => {};", "an async function or a generator is not supported"},
+		{"§function* g() {}", "an async function or a generator is not supported"},
+		{"function f(...§a) {}", "a rest parameter is not supported"},
+		{"function f() {} { §function f() {} }", "hides another f"},
+		{"if (r) §function f() {}", "needs a block around it"},
+		{"§console.log(1);", "console is not supported"},
+		{"§Math.random();", "Math.random is not supported"},
+		{"§Atomics.waitAsync(x, 0, 0);", "Atomics.waitAsync is not supported"},
+		{"§Math.min();", "without arguments is not supported"},
+		{"x.§fill(0);", "the method fill of a typed array is not supported"},
+		{"r = 'a'.§length;", "the property length is not supported"},
+		{"r = §x;", "using a typed array as a value is not supported"},
+		{"r = §x['a'];", `"a" is not an index`},
+		{"§new Number(1);", "new is supported only for"},
+		{"new Int32Array(§4);", "not over a SharedArrayBuffer"},
+		{"new Int32Array(buf, §x[0]);", "not a constant"},
+		{"§new SharedArrayBuffer(4);", "made in a thread or a loop"},
+		{"§thread(() => {});", "only at the top level"},
+		{"r = §'\xe9';", "not valid Unicode"},
+
+		{"let a; let §a;", "SyntaxError: a is declared twice"},
+		{"r = §a; let a;", "ReferenceError: a is used before its declaration"},
+		{"const a = 1; §a++;", "TypeError: a is a constant"},
+		{"§r();", "TypeError: this is not a function"},
+		{"§view[0];", "TypeError: this is not a typed array"},
+		{"r = §1n + 1;", "TypeError: cannot mix a BigInt"},
+		{"r = §+1n;", "TypeError: cannot convert a BigInt"},
+		{"r = §1n >>> 1n;", "TypeError: BigInts have no unsigned right shift"},
+		{"§x[0] = 1n;", "TypeError: cannot convert a BigInt"},
+		{"§big[0] = x[0];", "TypeError: cannot convert 0 to a BigInt"},
+		{"r = §1n / big[0];", "RangeError: division by zero"},
+		{"r = §2n ** -1n;", "RangeError: a BigInt exponent"},
+		{"r = §BigInt(0.5);", "RangeError: 0.5 is not an integer"},
+		{"r = §BigInt('a');", "SyntaxError: cannot convert"},
+		{"§Atomics.load(x, 4);", "RangeError: index 4 is out of bounds"},
+		{"§Atomics.load(x, x[0] - 1);", "RangeError: index -1 is out of bounds"},
+		{"§view.getInt32(13);", "RangeError: index 13 is out of bounds"},
+		{"§Atomics.add(new Float32Array(buf), 0, 1);", "TypeError: Atomics need an integer typed array"},
+		{"§Atomics.wait(new Uint32Array(buf), 0, 1);", "TypeError: Atomics.wait needs"},
+		{"§Atomics.pause(0.5);", "TypeError: Atomics.pause"},
+		{"§new Int32Array(buf, 2);", "RangeError: the offset"},
+		{"§new Int32Array(buf, 4, 4);", "RangeError: the view does not fit"},
+
+		{"function f() { §f(); } f();", "recursion is not supported"},
+		{"function f() { g(); } function g() { §f(); } f();", "recursion is not supported"},
+		{"const f = (n) => n ? §f(n - 1) : 0; f(x[0]);", "recursion is not supported"},
+	}
+	whole := [][2]string{
+		{"thread(() => { r = 1; }); thread(() => { §r = 2; });", "r is assigned by thread 0 too"},
+		{"thread(() => { r = 1; }); after(() => { §r = 2; });", "r is assigned by thread 0 too"},
+		{"thread(() => { x[0] = §r; }); thread(() => { r = 2; });", "threads share only memory"},
+		{"{ let a; thread(() => { §a = 1; }); }", "a is neither"},
+		{"thread(() => {}); exists(() => §r = 1);", "a condition may not assign r"},
+		{"thread(() => {}); exists(() => §x[0]);", "a condition may not access memory"},
+		{"thread(() => {}); exists(() => 1); §forall(() => 1);", "one exists or forall at most"},
+		{"thread(() => {}); after(() => {}); §after(() => {});", "one after at most"},
+		{"§thread(1);", "thread takes one function"},
+		{"§Atomics.notify(x, 0);", "only inside a thread"},
+		{"§new SharedArrayBuffer(-1);", "RangeError"},
+		{"new SharedArrayBuffer(1, §2);", "growable"},
+		{"§new Int32Array(new SharedArrayBuffer(6));", "RangeError: the byte length"},
+		{"§break;", "Illegal break"},
+		{"§return;", "Illegal return"},
+	}
+	for _, c := range inside {
+		whole = append(whole, [2]string{inThread(c[0]), c[1]})
+	}
+	for _, c := range whole {
+		before, after, _ := strings.Cut(prelude+c[0], "§")
+		lines := strings.Split(before, "\n")
+		place := fmt.Sprintf("t.js:%d:%d: ", len(lines), 1+len([]rune(lines[len(lines)-1])))
+		_, err := explore(t.Context(), before+after)
+		if _, ok := errors.AsType[*litmus.Error](err); !ok || !strings.HasPrefix(err.Error(), place) || !strings.Contains(err.Error(), c[1]) {
+			t.Errorf("%s\ngot %v, want %s%s", c[0], err, place, c[1])
+		}
+	}
+}
+
+func TestNoThread(t *testing.T) {
+	for _, source := range []string{"", "// nothing", prelude} {
+		if _, err := explore(t.Context(), source); err == nil || !strings.HasPrefix(err.Error(), "t.js:1:1: the program starts no thread") {
+			t.Errorf("%q: got %v", source, err)
+		}
+	}
+}
+
+// tower declares f, which runs a body about a billion times.
+func tower(body string) string {
+	source := "function f0() { " + body + " }"
+	for i := range 30 {
+		source += fmt.Sprintf(" function f%d() { f%d(); f%[2]d(); }", i+1, i)
+	}
+	return source + " const f = f30;"
+}
+
+func TestLimits(t *testing.T) {
+	repeat := strings.Repeat
+	var names []string
+	for i := range 20_000 {
+		names = append(names, fmt.Sprint("a", i))
+	}
+	for _, c := range []struct{ name, source, limit string }{
+		{"parentheses", inThread("r = " + repeat("(", 400_000) + "1" + repeat(")", 400_000)), "200 levels of nesting"},
+		{"parentheses after a line separator", inThread("//\u2028" + repeat("(", 400_000)), "200 levels of nesting"},
+		{"prefix operators", inThread("r = " + repeat("!", 400_000) + "1"), "levels of nesting"},
+		{"a long sum", inThread("r = 1" + repeat("+1", 50_000)), "levels of nesting"},
+		{"arrows in parameters", inThread(repeat("(a=", 40) + "1" + repeat(")=>1", 40)), "3 levels of arrow functions"},
+		{"a long loop", inThread("for (let i = 0; i < 1e12; i++);"), "1000000 steps"},
+		{"a long loop at the top level", "for (;;);" + inThread(""), "1000000 steps"},
+		{"a long loop in the condition", inThread("") + "exists(() => { for (;;); });", "1000000 steps"},
+		{"a shift", inThread("r = 1n << 100000000000n;"), "4096 bits"},
+		{"a power", inThread("r = 3n ** 100000000000n;"), "4096 bits"},
+		{"a mask", inThread("r = BigInt.asUintN(1e15, -1n);"), "4096 bits"},
+		{"a doubling string", inThread("r = 'a'; for (;;) r += r;"), "4096 bytes"},
+		{"threads", "for (;;) thread(() => {});", "64 threads"},
+		{"buffers", repeat("new SharedArrayBuffer(1);", 64), "64 buffers"},
+		{"a buffer", "new SharedArrayBuffer(1e12);", "bytes in a buffer"},
+		{"events", inThread("for (let i = 0; i < 1000; i++) x[0] = i;"), "512 events"},
+		{"inlined accesses", tower("x[0] = 1;") + "thread(f);", "20000 instructions"},
+		{"inlined declarations", tower("var "+strings.Join(names, ",")) + "thread(f);", "expressions and statements"},
+		{"inlined folding", "const n = 1n << 4000n;" + tower(repeat("String(n);", 100)) + "thread(f);", "expressions and statements"},
+		{"an inlined long name", tower("let "+repeat("a", 400_000)) + "thread(f);", "expressions and statements"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			r, err := explore(t.Context(), prelude+c.source)
+			if err == nil {
+				err = r.Incomplete
+			}
+			if !errors.Is(err, litmus.ErrLimit) || !strings.Contains(err.Error(), c.limit) {
+				t.Errorf("got %v, want the limit on %s", err, c.limit)
+			}
+		})
+	}
+}
+
+func TestHugeFile(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "huge.js")
+	if err := errors.Join(os.WriteFile(path, nil, 0o600), os.Truncate(path, 100<<20)); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := js.ParseFile(path); !errors.Is(err, litmus.ErrLimit) || !strings.Contains(err.Error(), "bytes in a file") {
+		t.Errorf("got %v", err)
+	}
+}
