@@ -30,6 +30,7 @@ func facts(d *model.Definition) model.Facts {
 	coherent := d.Has(Internal)
 	return model.Facts{
 		Forward: coherent, Coherent: coherent, WholeCells: d.Has(SingleCopyAtomicity), Causal: d.Has(Internal, External),
+		Forced: []expr.Axiom{Internal},
 	}
 }
 

@@ -118,14 +118,19 @@ func (m Model) WithConventions(c Conventions) Model {
 func facts(d *model.Definition) model.Facts {
 	has := func(a expr.Axiom) bool { return d.Has(a.Redefine(swName, d.SW)) }
 	knownSW := d.SW.Equal(SW) || d.SW.Equal(OriginalSW)
-	blind := []expr.Axiom{
-		HappensBeforeConsistency1, HappensBeforeConsistency2, HappensBeforeConsistency3, TearFreeReads, SCAtomics,
+	onlyAmong := func(axioms ...expr.Axiom) bool {
+		axioms = append(axioms, HappensBeforeConsistency1, HappensBeforeConsistency2, HappensBeforeConsistency3, TearFreeReads, SCAtomics)
+		for i, a := range axioms {
+			axioms[i] = a.Redefine(swName, d.SW)
+		}
+		return (&model.Definition{Axioms: axioms}).Has(d.Axioms...)
 	}
 	forward := has(interleaving) || knownSW && has(HappensBeforeConsistency2)
 	return model.Facts{
 		Forward:       forward,
 		Synchronizing: forward,
 		Untorn:        has(TearFreeReads) || has(StrongTearFreeReads) || has(interleaving) && has(latestWrite),
-		InitBlind:     d.SW.Equal(SW) && (&model.Definition{Axioms: blind}).Has(d.Axioms...),
+		InitBlind:     d.SW.Equal(SW) && onlyAmong(),
+		Hereditary:    knownSW && onlyAmong(SCAtomicsFirstAttempt, SCAtomicsSecondAttempt, StrongTearFreeReads),
 	}
 }

@@ -14,8 +14,8 @@ import (
 
 // Options tune a search. The zero value is right for most programs.
 type Options struct {
-	// Unroll is how many times a loop that depends on memory may repeat. If it is 0, the bound starts at 2
-	// and doubles, up to 8, while the result is incomplete and the search stays small.
+	// Unroll is how many times a loop that depends on memory may repeat. If it is 0, the bound is 8, or
+	// where that would take more than some seconds, 4, 2 or 1.
 	Unroll int
 }
 
@@ -88,26 +88,20 @@ func newTask(p *Program, m Model, options Options) (explore.Task, error) {
 
 // deepen runs a task, first choosing its unrolling bound if it has none.
 func deepen(ctx context.Context, t *explore.Task) (explore.Result, error) {
+	// The budget counts steps, not time, so that every machine gives the same result.
+	const deepest, budget = 8, 3_000_000
 	if t.Unroll > 0 {
 		return explore.Run(ctx, *t)
 	}
-	// The budget counts steps, not time, so that every machine gives the same result.
-	const first, last, budget = 2, 8, 3_000_000
-	t.Unroll = first
-	found, err := explore.Run(ctx, *t)
-	for err == nil && errors.Is(found.Cut, explore.ErrUnroll) && t.Unroll < last {
-		deeper := *t
-		deeper.Unroll, deeper.Budget = 2*t.Unroll, budget
-		more, err := explore.Run(ctx, deeper)
-		if errors.Is(err, explore.ErrBudget) {
-			break
+	for t.Unroll = deepest; ; t.Unroll /= 2 {
+		attempt := *t
+		if t.Unroll > 1 {
+			attempt.Budget, attempt.Shallow = budget*t.Unroll/deepest, t.Unroll/2
 		}
-		if err != nil {
+		if found, err := explore.Run(ctx, attempt); !errors.Is(err, explore.ErrBudget) {
 			return found, err
 		}
-		found, t.Unroll = more, deeper.Unroll
 	}
-	return found, err
 }
 
 // list sorts outcomes, and merges those that print alike, as 0 and -0 do.

@@ -86,7 +86,7 @@ func parseFile(path string) (*litmus.Program, error) {
 }
 
 func addUnrollFlag(cmd *cobra.Command, options *litmus.Options) {
-	cmd.Flags().IntVar(&options.Unroll, "unroll", 0, "how often a loop that depends on memory may repeat (default: 2, 4 or 8, as needed)")
+	cmd.Flags().IntVar(&options.Unroll, "unroll", 0, "how often a loop that depends on memory may repeat (default 8, or less if that is slow)")
 }
 
 // A duration is a flag that takes "1m30s", or a bare number of seconds.

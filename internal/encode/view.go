@@ -233,10 +233,22 @@ func (v *View) fix(t *expr.Term) Matrix {
 	}
 	// Edited models may share variables between different equations, so these get a memory of their own.
 	inner, solution := *v, make([]Matrix, len(variables))
-	inner.values = map[termAt]Matrix{}
-	for i, variable := range variables {
-		solution[i] = tabulate(len(v.nodes), func(_, _ int) sat.Lit { return v.Var() })
-		inner.values[termAt{variable, 0}] = solution[i]
+	for i := range solution {
+		solution[i] = newMatrix(len(v.nodes))
+	}
+	// Only the pairs that the equations can reach become unknowns.
+	for grew := true; grew; {
+		grew, inner.values = false, map[termAt]Matrix{}
+		for i, variable := range variables {
+			inner.values[termAt{variable, 0}] = solution[i]
+		}
+		for i, body := range bodies {
+			for c, l := range inner.value(body, 0).cells() {
+				if cell := &solution[i][c/len(v.nodes)][c%len(v.nodes)]; l != sat.False && *cell == sat.False {
+					*cell, grew = v.Var(), true
+				}
+			}
+		}
 	}
 	for i, body := range bodies {
 		cells := inner.value(body, 0).cells()

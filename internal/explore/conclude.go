@@ -133,6 +133,23 @@ func (s *search) guessAddresses() {
 			guess(value.Value{}) // out of bounds
 		}
 		s.eachWord(s.possibleBytes(&r), 0, guess)
+		s.guessCyclicAddress(&r, guess)
+	}
+}
+
+// guessCyclicAddress tries values that no write has yet: the condition's constants and a few small indexes.
+// One of them may come out of thin air and also place the write that closes its cycle.
+func (s *search) guessCyclicAddress(r *op, guess func(value.Value)) {
+	if !slices.ContainsFunc(s.ops, func(w op) bool { return w.state == hole && w.writes && !s.nodes[w.data].known }) {
+		return
+	}
+	for i := 0; s.wantsThinAirValues() && i < len(s.Program.Condition.Constants); i++ {
+		if word, err := r.instr.Access.Element.Encode(s.Program.Condition.Constants[i]); err == nil {
+			guess(word)
+		}
+	}
+	for word := uint64(1); word < 4 && !s.result.ThinAir; word++ {
+		guess(value.OfWord(word))
 	}
 }
 

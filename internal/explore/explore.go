@@ -25,7 +25,8 @@ type Task struct {
 	// Unroll is how many times a loop that depends on memory may repeat.
 	Unroll int
 	// Budget, if not zero, is how many steps of search to take before giving up with ErrBudget.
-	Budget int
+	// If Shallow is not zero, the budget holds only once some loop has repeated more often than that.
+	Budget, Shallow int
 
 	// Want, if not nil, restricts the search to some outcomes.
 	Want func(*Outcome) bool

@@ -75,7 +75,7 @@ func (s *search) repeatLoop(index int, t *thread, in *ir.Instr) {
 	switch state := s.loopState(index, t, in.Target); {
 	case !known:
 		t.status = atFork
-	case idle:
+	case idle && (s.checker.Monotone || s.Model.Hereditary): // else more reads might repair a violation
 		t.status = spinning
 	case state[loopSteered] != 0 && int(state[loopRepeats]) >= s.Unroll:
 		t.status, t.cause = cut, s.errorAt(in, ErrUnroll)
@@ -83,6 +83,7 @@ func (s *search) repeatLoop(index int, t *thread, in *ir.Instr) {
 		t.status, t.cause = cut, s.errorAt(in, ir.ErrSteps)
 	default:
 		state[loopRepeats] += state[loopSteered]
+		s.deepest = max(s.deepest, int(state[loopRepeats]))
 		s.startTurn(index, t, in.Target)
 	}
 }

@@ -81,7 +81,7 @@ func (s *search) require(id nodeID, holds bool) bool {
 	if n.known || n.must != either {
 		return n.known && must.admits(n.value) || !n.known && n.must == must
 	}
-	s.nodeTrail = append(s.nodeTrail, nodeChange{id, false, either})
+	s.nodeTrail = append(s.nodeTrail, nodeChange{id, either})
 	n.must = must
 	s.pending++
 	return true
@@ -115,7 +115,7 @@ func (s *search) learn(id nodeID, v value.Value) bool {
 
 func (s *search) settle(id nodeID, v value.Value) bool {
 	n := &s.nodes[id]
-	s.nodeTrail = append(s.nodeTrail, nodeChange{id, false, n.must})
+	s.nodeTrail = append(s.nodeTrail, nodeChange{id, n.must})
 	n.value, n.known = v, true
 	if n.must != either {
 		s.pending--

@@ -26,14 +26,14 @@ func (s *search) determine() {
 	if s.fallible && slices.ContainsFunc(s.nodes, func(n node) bool { return !n.known && !n.isRead && n.fn.MayThrow() }) {
 		return
 	}
-	if s.outcome = s.lookUp(); s.outcome == nil {
+	if s.outcome = s.lookUp(s.present()); s.outcome == nil {
 		return
 	}
 	if s.findsRaces() && !s.result.Race {
 		s.load()
 		s.mayRace = s.checker.HasRace(true)
 	}
-	s.mayCycle = !s.Model.Causal && s.cyclePossible()
+	s.mayCycle = !s.Model.Causal && (s.guessed || s.cyclePossible())
 }
 
 func (s *search) finalValue(i int) value.Value {
@@ -44,17 +44,28 @@ func (s *search) finalValue(i int) value.Value {
 	return s.Program.Narrow(v, s.nodes[s.threads[v.Owner].words[v.Reg]].value)
 }
 
-// lookUp returns the one record of the present outcome.
-func (s *search) lookUp() *Outcome {
-	s.key = s.key[:0]
+// present returns the values and the blocked threads of the present outcome.
+func (s *search) present() (values []value.Value, blocked []event.Thread) {
+	s.final = s.final[:0]
 	for i := range s.Program.Vars {
-		s.key = s.finalValue(i).AppendKey(s.key)
+		s.final = append(s.final, s.finalValue(i))
 	}
-	var blocked []event.Thread
 	for i := range s.threads {
 		if s.threads[i].status == waiting {
-			blocked, s.key = append(blocked, event.Thread(i)), binary.AppendUvarint(s.key, uint64(i))
+			blocked = append(blocked, event.Thread(i))
 		}
+	}
+	return s.final, blocked
+}
+
+// lookUp returns the one record of an outcome.
+func (s *search) lookUp(values []value.Value, blocked []event.Thread) *Outcome {
+	s.key = s.key[:0]
+	for _, v := range values {
+		s.key = v.AppendKey(s.key)
+	}
+	for _, t := range blocked {
+		s.key = binary.AppendUvarint(s.key, uint64(t))
 	}
 	if o := s.outcomes[string(s.key)]; o != nil {
 		return o
@@ -63,10 +74,7 @@ func (s *search) lookUp() *Outcome {
 		s.fail(s.Program.File.Wrap(0, limit.Exceeded(limit.Outcomes, "outcomes")))
 		return nil
 	}
-	o := &Outcome{Values: make([]value.Value, len(s.Program.Vars)), Blocked: blocked}
-	for i := range o.Values {
-		o.Values[i] = s.finalValue(i)
-	}
+	o := &Outcome{Values: slices.Clone(values), Blocked: blocked}
 	if c := s.Program.Condition; c != nil {
 		o.Holds, o.err = c.Holds(o.Values)
 	}
@@ -118,22 +126,12 @@ func (s *search) finished() bool {
 // record adds a complete and allowed execution to the result.
 func (s *search) record(cyclic bool) {
 	o := s.outcome
-	if o != nil && o.err != nil {
-		s.fail(o.err)
-		return
-	}
 	if s.findsRaces() && !s.result.Race && (o == nil || s.mayRace) {
 		s.result.Race = s.checker.HasRace(false)
 	}
 	s.result.ThinAir = s.result.ThinAir || cyclic
-	if o != nil {
-		o.reached = true
-		s.result.Satisfied, s.result.Refuted = s.result.Satisfied || o.Holds, s.result.Refuted || !o.Holds
-		if !cyclic && !o.listed {
-			o.listed, s.result.Outcomes = true, append(s.result.Outcomes, o)
-		}
-	}
-	if s.Visit != nil && !s.Visit(&Leaf{s: s, Outcome: o, ThinAir: cyclic}) {
+	s.reach(o, cyclic)
+	if s.err == nil && s.Visit != nil && !s.Visit(&Leaf{s: s, Outcome: o, ThinAir: cyclic}) {
 		s.fail(errVisited)
 	}
 }

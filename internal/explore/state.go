@@ -6,6 +6,7 @@ import (
 
 	"github.com/tearfree/tearfree/internal/ir"
 	"github.com/tearfree/tearfree/internal/model"
+	"github.com/tearfree/tearfree/internal/value"
 	"github.com/tearfree/tearfree/internal/waitq"
 )
 
@@ -18,10 +19,12 @@ type search struct {
 	result  Result
 	err     error
 	work    int
+	deepest int // the most repeats of any loop
 
 	plans    []plan // what is known of each thread's code
-	lockstep bool   // threads may sleep at reads that can only synchronise; see sleepsAt
-	fallible bool   // an operator may throw on a value that is not known yet
+	twins    []twinning
+	lockstep bool // threads may sleep at reads that can only synchronise; see sleepsAt
+	fallible bool // an operator may throw on a value that is not known yet
 	outcomes map[string]*Outcome
 	shapes   int // how many versions of the events there have been
 	built    int // the version that the checker's graph has
@@ -44,7 +47,7 @@ type progress struct {
 	outcome    *Outcome // once every value in it is known
 	mayRace    bool     // some completion may race
 	mayCycle   bool     // some completion may have a value out of thin air
-	guessed    bool     // some value was assumed in order to place an access
+	guessed    bool     // some value was assumed before its sources were known, and may hide a cycle
 	thinAir    bool     // some value was assumed in order to close a cycle
 	firstGuess opID     // guesses go in order, so that each set of them is tried once
 }
@@ -61,6 +64,7 @@ type storage struct {
 	picks   []opID
 	values  []uint64
 	key     []byte
+	final   []value.Value
 
 	nodeTrail   []nodeChange
 	opTrail     []opChange
@@ -84,10 +88,10 @@ func (s *search) release() {
 	storagePool.Put(s)
 }
 
+// A nodeChange is a node that was unknown.
 type nodeChange struct {
-	id    nodeID
-	known bool
-	must  truth
+	id   nodeID
+	must truth
 }
 
 type opChange struct {
@@ -117,7 +121,8 @@ func (s *search) mark() mark {
 func (s *search) undo(m mark) {
 	for i := len(s.nodeTrail) - 1; i >= m.nodeTrail; i-- {
 		c := s.nodeTrail[i]
-		s.nodes[c.id].known, s.nodes[c.id].must = c.known, c.must
+		n := &s.nodes[c.id]
+		n.value, n.known, n.must = value.Value{}, false, c.must
 	}
 	for i := len(s.opTrail) - 1; i >= m.opTrail; i-- {
 		s.ops[s.opTrail[i].id].placement = s.opTrail[i].old
@@ -166,9 +171,9 @@ func (s *search) reshape() {
 
 // tick counts a unit of work, and reports whether the search may go on.
 func (s *search) tick() bool {
-	// Large graphs make each unit slow, so they look at the context more often.
-	if s.work++; s.err == nil && (s.work%256 == 0 || len(s.ops) > 64) {
-		if s.err = s.ctx.Err(); s.Budget > 0 && s.work > s.Budget {
+	// Large graphs and long threads make each unit slow, so they look at the context more often.
+	if s.work++; s.err == nil && (s.work%256 == 0 || len(s.ops) > 64 || len(s.nodes) > 1024) {
+		if s.err = s.ctx.Err(); s.Budget > 0 && s.work > s.Budget && (s.Shallow == 0 || s.deepest > s.Shallow) {
 			s.err = ErrBudget
 		}
 	}

@@ -64,9 +64,22 @@ func (s *search) makeChoice() bool {
 		return false
 	}
 	for _, succeeds := range variants(s.next(i)) {
-		s.try(func() bool { return s.resume(i, succeeds) })
+		s.try(func() bool { return s.resume(i, succeeds) && s.assumeExpected(i, succeeds) })
 	}
 	return true
+}
+
+// assumeExpected gives a compareExchange that has just succeeded the value that it must have read, so
+// that its thread need not speculate on it.
+func (s *search) assumeExpected(index int, succeeded bool) bool {
+	t := &s.threads[index]
+	if !succeeded || s.ops[t.last].instr.Op != ir.CompareExchange {
+		return true
+	}
+	o := &s.ops[t.last]
+	expected := &s.nodes[t.words[o.instr.B]]
+	s.guessed = s.guessed || expected.known
+	return !expected.known || s.learn(o.result, expected.value)
 }
 
 // resume issues the instruction that a thread stopped at.
@@ -95,7 +108,7 @@ func (s *search) wake() bool {
 			})
 		}
 		s.try(func() bool {
-			s.editThread(i).seen = s.clock
+			s.sleepOn(i)
 			return true
 		})
 		return true

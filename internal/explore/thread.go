@@ -73,7 +73,8 @@ func (s *search) start() {
 			}
 		}
 	}
-	s.lockstep = s.Model.Synchronizing && hasControl && (s.Model.WaitEdges || !hasSections)
+	s.findTwins()
+	s.lockstep = s.Model.Synchronizing && (hasControl || s.twins != nil) && (s.Model.WaitEdges || !hasSections)
 	s.addSetup()
 }
 
@@ -127,6 +128,7 @@ func (s *search) execute(index int, t *thread, in *ir.Instr) {
 	case ir.Move:
 		t.finish(in, t.words[in.A])
 	case ir.Apply:
+		t.steps += s.nodes[t.words[in.A]].value.Cost() + s.nodes[t.words[in.B]].value.Cost()
 		t.finish(in, s.apply(in, in.Fn, t.words[in.A], t.words[in.B]))
 	case ir.Jump:
 		t.pc = in.Target

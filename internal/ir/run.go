@@ -30,6 +30,7 @@ func (s *Sequential) Run(code *Code, regs []value.Value) error {
 			result = regs[in.A]
 		case Apply:
 			result, err = in.Fn.Apply(regs[in.A], regs[in.B])
+			steps += regs[in.A].Cost() + regs[in.B].Cost()
 		case Jump, Branch:
 			if in.Op == Jump || regs[in.A].Truthy() == in.When {
 				pc = in.Target

@@ -32,10 +32,14 @@ type Facts struct {
 	Synchronizing bool
 	// Untorn: a tear-free read has at most one tear-free source of its own range.
 	Untorn bool
+	// Hereditary: a valid execution stays valid without one of its reads, even if the model is not monotone.
+	Hereditary bool
 	// InitBlind: the axioms cannot tell graph.InitRangeless from graph.InitSplit.
 	InitBlind bool
 	// Coherent: each byte is sequentially consistent. Implies Forward.
 	Coherent bool
+	// Forced lists axioms that graph.ForceCO enforces by itself, which need not be evaluated again.
+	Forced []expr.Axiom
 	// WholeCells: a read takes bytes that the same writes cover from one of them.
 	WholeCells bool
 	// Causal: rf and dependencies into writes form no cycle.

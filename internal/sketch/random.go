@@ -92,8 +92,10 @@ func (s *Sketch) mutate(roll Dice) {
 		a.From[i] = pick(roll, s.Writers(id, i)...)
 	case n < 22:
 		a.Range = event.Range{Index: s.At(other).Range.Index + roll(s.At(other).Range.Size), Size: pick(roll, 1, 2, 4, 2, 8)}
-		if roll(3) < 2 {
+		if roll(2) == 0 {
 			a.Range.Index &^= a.Range.Size - 1
+		} else if !a.Range.IsAligned() { // only a DataView can do that
+			a.Kind = pick(roll, lower.Load, lower.Store)
 		}
 		a.retype()
 	case n < 23:

@@ -6,8 +6,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
@@ -105,17 +103,4 @@ func wide(data []byte, size int, order binary.ByteOrder) (string, error) {
 		}
 	}
 	return string(utf16.Decode(units)), nil
-}
-
-// ReadFile reads a file, but no more of it than Decode needs to see that it is too large.
-func ReadFile(path string) ([]byte, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = f.Close() }() // nothing was written
-	var b bytes.Buffer
-	b.Grow(4 * bytes.MinRead)
-	_, err = b.ReadFrom(io.LimitReader(f, limit.FileBytes+1))
-	return b.Bytes(), err
 }

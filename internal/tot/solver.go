@@ -17,7 +17,7 @@ import (
 type Solver struct {
 	n, stride     int
 	after, before relation.Relation // the partial order, and its inverse
-	inverse       relation.Relation // scratch of Forbid
+	anyExtension  bool              // of the order is a solution, and none has been made yet
 	spans         []span
 	outside       []uint64 // for each span, a row: the events that may not lie inside it
 	trail         []change
@@ -42,7 +42,7 @@ func (s *Solver) Reset(n int) {
 	s.n, s.stride = n, (n+63)/64
 	s.after.Reset(n)
 	s.spans, s.outside, s.trail, s.recording = s.spans[:0], s.outside[:0], s.trail[:0], false
-	s.order = s.order[:0]
+	s.order, s.anyExtension = s.order[:0], false
 }
 
 // Require makes the order contain r.
@@ -50,17 +50,19 @@ func (s *Solver) Require(r *relation.Relation) { s.after.Union(&s.after, r) }
 
 // Forbid keeps v from between w and r whenever (w,r) ∈ wr, (w,v) ∈ wv and (v,r) ∈ vr.
 func (s *Solver) Forbid(wr, wv, vr *relation.Relation) {
-	s.inverse.Inverse(vr)
+	s.up.Domain(vr)
 	for w, r := range wr.All() {
-		start := len(s.outside)
-		left, right := wv.Row(w), s.inverse.Row(r)
-		for i, word := range left {
-			s.outside = append(s.outside, word&right[i])
+		start, some := len(s.outside), uint64(0)
+		for i, word := range wv.Row(w) {
+			var vs uint64
+			for word &= s.up[i]; word != 0; word &= word - 1 {
+				if v := i*64 + bits.TrailingZeros64(word); vr.Has(v, r) && v != w && v != r {
+					vs |= word & -word
+				}
+			}
+			s.outside, some = append(s.outside, vs), some|vs
 		}
-		vs := relation.Set(s.outside[start:])
-		vs.Remove(w)
-		vs.Remove(r)
-		if w == r || vs.IsEmpty() {
+		if w == r || some == 0 {
 			s.outside = s.outside[:start]
 		} else {
 			s.spans = append(s.spans, span{w, r})
@@ -73,12 +75,35 @@ func (s *Solver) Solve(ctx context.Context) (bool, error) {
 	if !s.after.Closure(&s.after).IsIrreflexive() {
 		return false, nil
 	}
+	if s.anyExtension = s.satisfied(); s.anyExtension {
+		return true, nil
+	}
 	s.before.Inverse(&s.after)
 	return s.search(ctx)
 }
 
+// satisfied reports whether the required pairs settle every clause, as they often do.
+func (s *Solver) satisfied() bool {
+	for i, sp := range s.spans {
+		afterR := s.after.Row(sp.r)
+		for j, vs := range s.outside[i*s.stride : (i+1)*s.stride] {
+			for vs &^= afterR[j]; vs != 0; vs &= vs - 1 {
+				if !s.after.Has(j*64+bits.TrailingZeros64(vs), sp.w) {
+					return false
+				}
+			}
+		}
+	}
+	return true
+}
+
 // Order returns the order that Solve found.
 func (s *Solver) Order() []int {
+	if s.anyExtension {
+		s.anyExtension = false
+		s.before.Inverse(&s.after)
+		s.linearise()
+	}
 	if len(s.order) == 0 {
 		return nil
 	}

@@ -1,0 +1,54 @@
+//go:build unix
+
+package theorem_test
+
+import (
+	"fmt"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/tearfree/tearfree/compile"
+	"github.com/tearfree/tearfree/internal/sat"
+	"github.com/tearfree/tearfree/jsmm"
+	"github.com/tearfree/tearfree/theorem"
+)
+
+// cpuTime includes that of the solver's processes.
+func cpuTime(b *testing.B) (total time.Duration) {
+	for _, who := range []int{syscall.RUSAGE_SELF, syscall.RUSAGE_CHILDREN} {
+		var usage syscall.Rusage
+		if err := syscall.Getrusage(who, &usage); err != nil {
+			b.Fatal(err)
+		}
+		total += time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+	}
+	return total
+}
+
+func benchmark(b *testing.B, method theorem.Method, m jsmm.Model, bound theorem.Bound, holds bool) {
+	for _, claim := range []theorem.Theorem{theorem.SCDRF(m), theorem.Compiles(m, compile.ARMv8)} {
+		b.Run(fmt.Sprintf("%dx%d/%s", bound.Events, bound.Bytes, claim.Name().Theorem), func(b *testing.B) {
+			start := cpuTime(b)
+			for b.Loop() {
+				if r := search(b, theorem.Searcher{Method: method}, claim, bound); r.Holds() != holds {
+					b.Fatal(r)
+				}
+			}
+			b.ReportMetric((cpuTime(b)-start).Seconds()/float64(b.N), "cpu-s/op")
+		})
+	}
+}
+
+func BenchmarkSearch(b *testing.B) {
+	if sat.Find() == sat.Embedded {
+		b.Skip("needs CaDiCaL or Kissat")
+	}
+	for _, size := range [][2]int{{6, 4}, {7, 4}, {8, 4}, {8, 8}, {8, 20}} {
+		benchmark(b, theorem.Auto, jsmm.Revised, theorem.Bound{Events: size[0], Bytes: size[1]}, true)
+	}
+}
+
+func BenchmarkEmbeddedCounterexample(b *testing.B) {
+	benchmark(b, theorem.Embedded, jsmm.Original, theorem.Bound{Events: 4, Bytes: 4}, false)
+}
