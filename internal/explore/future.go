@@ -43,10 +43,14 @@ const (
 	racing
 )
 
-// prospect looks ahead in every thread that may still run.
-func (s *search) prospect(reader event.Thread, r event.Range, seqCst bool) prospect {
-	if s.unplacedWrites(r) {
-		return racing
+// prospect looks ahead in every thread that may still run, for a read that is or will be op at.
+func (s *search) prospect(reader event.Thread, at opID, r event.Range, seqCst bool) prospect {
+	for i := 0; s.holes > 0 && i < len(s.ops); i++ {
+		w := &s.ops[i]
+		ruledOut := s.Model.Forward && w.thread == reader && opID(i) >= at
+		if w.state == hole && w.writes && w.instr.Access.Window.Overlaps(r) && !ruledOut {
+			return racing
+		}
 	}
 	p := noWrites
 	for i := range s.threads {
@@ -67,8 +71,9 @@ func (s *search) prospect(reader event.Thread, r event.Range, seqCst bool) prosp
 	return p
 }
 
-func (s *search) prospectOf(o *op) prospect {
-	return s.prospect(o.thread, o.at, o.attrs.Has(attr.SeqCst))
+func (s *search) prospectOf(id opID) prospect {
+	o := &s.ops[id]
+	return s.prospect(o.thread, id, o.at, o.attrs.Has(attr.SeqCst))
 }
 
 // target returns the bytes that a thread's next instruction accesses, if they are known and it is legal.
@@ -90,7 +95,7 @@ func (s *search) sleepsAt(index int, in *ir.Instr) bool {
 		return false
 	}
 	r, ok := s.target(index)
-	return ok && s.prospect(event.Thread(index), r, true) != racing
+	return ok && s.prospect(event.Thread(index), opID(len(s.ops)), r, true) != racing
 }
 
 // writtenSince reports whether a write to some of r has been placed after the given time.
@@ -115,13 +120,13 @@ func (s *search) resolvable(id opID) bool {
 // starved reports whether some read waits for a write that cannot come.
 func (s *search) starved() bool {
 	for i := range s.ops {
-		if r := &s.ops[i]; r.state == open && !s.resolvable(opID(i)) && s.prospectOf(r) == noWrites {
+		if r := &s.ops[i]; r.state == open && !s.resolvable(opID(i)) && s.prospectOf(opID(i)) == noWrites {
 			return true
 		}
 	}
 	for i := range s.threads {
 		if t := &s.threads[i]; t.status == asleep {
-			if r, _ := s.target(i); !s.writtenSince(t.seen, r) && s.prospect(event.Thread(i), r, true) == noWrites {
+			if r, _ := s.target(i); !s.writtenSince(t.seen, r) && s.prospect(event.Thread(i), opID(len(s.ops)), r, true) == noWrites {
 				return true
 			}
 		}

@@ -2,7 +2,6 @@ package explore
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/internal/attr"
@@ -214,11 +213,4 @@ func (s *search) place(id opID) bool {
 		o.state = open
 	}
 	return true
-}
-
-// unplacedWrites reports whether a write whose address is unknown might overlap r.
-func (s *search) unplacedWrites(r event.Range) bool {
-	return s.holes > 0 && slices.ContainsFunc(s.ops, func(o op) bool {
-		return o.state == hole && o.writes && o.instr.Access.Window.Overlaps(r)
-	})
 }

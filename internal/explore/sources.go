@@ -163,6 +163,12 @@ func (s *search) proceed(q *query, piece int) bool {
 		return ok
 	}
 	chosen := q.chosen[:q.count]
+	// Values are cheaper to refute than graphs, except for a mixture: it has many, and if the model
+	// rejects it, no larger one need be tried.
+	mixed := q.count > 1 && chosen[q.count-2].lo == chosen[q.count-1].lo
+	if mixed && !s.accepts() {
+		return false
+	}
 	if !s.isNew(q.read, chosen) {
 		return true
 	}
@@ -170,12 +176,11 @@ func (s *search) proceed(q *query, piece int) bool {
 	defer func() { s.values = s.values[:first] }()
 	valued := s.valuesKnown(chosen)
 	if valued {
-		// Values are cheaper to refute than graphs.
 		if s.appendValues(q.read, chosen); s.keepPlausible(q.read, first) == 0 {
 			return true
 		}
 	}
-	if !s.accepts() {
+	if !mixed && !s.accepts() {
 		return false
 	}
 	o := option{firstSource: int32(len(s.sources)), sources: int32(len(chosen)), valued: valued}

@@ -157,7 +157,7 @@ func (s *search) demanded(quiet bool) demand {
 // resolveOrDefer resolves a read from the writes so far, and also leaves it for one still to come.
 func (s *search) resolveOrDefer(id opID) {
 	s.resolve(id)
-	if s.prospectOf(&s.ops[id]) != noWrites {
+	if s.prospectOf(id) != noWrites {
 		s.try(func() bool {
 			s.editOp(id).seen = s.clock
 			return true

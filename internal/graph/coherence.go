@@ -1,6 +1,8 @@
 package graph
 
 import (
+	"slices"
+
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/relation"
 )
@@ -13,11 +15,16 @@ type forcing struct {
 	rivals            relation.Relation // overlapping writes
 	base              relation.Relation // the part of CO that no source affects
 	writes, scratch   relation.Set
+
+	// What the first few sources force, and whether that is possible.
+	cached, possible bool
+	sources          []Source
+	co               relation.Relation
 }
 
 func (g *Graph) prepareForcing(coherent bool) {
 	f := &g.forced
-	f.built, f.coherent = true, coherent
+	f.built, f.coherent, f.cached = true, coherent, false
 	n := len(g.nodes)
 	f.precedes.Reset(n)
 	overlap := g.Relation(Overlap, 0)
@@ -46,52 +53,69 @@ func (g *Graph) ForceCO(coherent bool, given []event.Pair) bool {
 	if !f.built || f.coherent != coherent {
 		g.prepareForcing(coherent)
 	}
-	g.CO.Copy(&f.base)
+	// A search tries many last sources after the same others, so what those force is kept.
+	last := max(len(g.Sources)-1, 0)
+	if !f.cached || !slices.Equal(f.sources, g.Sources[:last]) {
+		f.cached, f.sources, f.possible = true, append(f.sources[:0], g.Sources[:last]...), true
+		g.CO.Copy(&f.base)
+		for i := range last {
+			f.possible = f.possible && g.force(i)
+		}
+		f.co.Copy(&g.CO)
+	}
+	g.CO.Copy(&f.co)
 	for _, p := range given {
 		g.CO.Add(int(p.From), int(p.To))
 	}
-	for i := range g.Sources {
-		s := &g.Sources[i]
-		if f.precedes.Has(s.Read, s.Write) {
-			return false
-		}
-		if coherent && f.writes.Has(s.Read) {
-			g.CO.Add(s.Write, s.Read)
-		}
-		for k := g.spans[s.Read].first; k < g.spans[s.Read].end; k++ {
-			if g.reaches(s, k) {
-				g.forceAround(s, k)
-			}
-		}
-		for j := range g.Sources {
-			if t := &g.Sources[j]; s.Write != t.Write && s.Lo < t.Hi && t.Lo < s.Hi && f.precedes.Has(s.Read, t.Read) {
-				g.CO.Add(s.Write, t.Write)
-			}
-		}
-	}
-	return g.CO.Closure(&g.CO).IsIrreflexive()
+	return f.possible && (len(g.Sources) == 0 || g.force(last)) && g.CO.Closure(&g.CO).IsIrreflexive()
 }
 
-// forceAround puts a source after the writes that precede its read, and before those that follow it.
-func (g *Graph) forceAround(s *Source, k int) {
-	f := &g.forced
-	f.scratch.Intersect(g.cover[k], f.writes)
-	f.scratch.Remove(s.Write)
+// force adds the pairs that the i'th source forces, alone and with those before it.
+func (g *Graph) force(i int) bool {
+	f, s := &g.forced, &g.Sources[i]
 	earlier, later := f.follows.Row(s.Read), f.precedes.Row(s.Read)
-	for w := range f.scratch.All() {
-		if earlier.Has(w) {
-			g.CO.Add(w, s.Write)
-		} else if later.Has(w) {
-			g.CO.Add(s.Write, w)
+	if later.Has(s.Write) {
+		return false
+	}
+	if f.coherent && f.writes.Has(s.Read) {
+		g.CO.Add(s.Write, s.Read)
+	}
+	// The source comes after the writes that precede its read, and before those that follow it.
+	for k := g.spans[s.Read].first; k < g.spans[s.Read].end; k++ {
+		if !g.reaches(s, k) {
+			continue
+		}
+		f.scratch.Intersect(g.cover[k], f.writes)
+		f.scratch.Remove(s.Write)
+		for w := range f.scratch.All() {
+			if earlier.Has(w) {
+				g.CO.Add(w, s.Write)
+			} else if later.Has(w) {
+				g.CO.Add(s.Write, w)
+			}
 		}
 	}
+	for j := range i {
+		switch t := &g.Sources[j]; {
+		case s.Write == t.Write || s.Lo >= t.Hi || t.Lo >= s.Hi:
+		case later.Has(t.Read):
+			g.CO.Add(s.Write, t.Write)
+		case earlier.Has(t.Read):
+			g.CO.Add(t.Write, s.Write)
+		}
+	}
+	return true
 }
 
 // UnorderedWrites returns two overlapping writes that CO does not order. It follows [Graph.ForceCO].
 func (g *Graph) UnorderedWrites() (a, b int, found bool) {
-	for a, b := range g.forced.rivals.All() {
-		if a < b && !g.CO.Has(a, b) && !g.CO.Has(b, a) {
-			return a, b, true
+	f := &g.forced
+	for a := range f.writes.All() {
+		f.scratch.Difference(f.rivals.Row(a), g.CO.Row(a))
+		for b := range f.scratch.All() {
+			if a < b && !g.CO.Has(b, a) {
+				return a, b, true
+			}
 		}
 	}
 	return 0, 0, false
