@@ -1,11 +1,13 @@
 package main
 
 import (
+	"context"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tearfree/tearfree/compile"
+	"github.com/tearfree/tearfree/litmus"
 	"github.com/tearfree/tearfree/litmus/herd"
 	"github.com/tearfree/tearfree/unisize/imm"
 )
@@ -28,7 +30,7 @@ func compileCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			file, err := herd.Compile(program, scheme)
+			file, err := compileUntil(cmd.Context(), program, scheme)
 			if err != nil {
 				return err
 			}
@@ -38,4 +40,21 @@ func compileCommand() *cobra.Command {
 	}
 	cmd.Flags().StringVar(&target, "target", compile.ARMv8.Name, "one of "+names(machines))
 	return cmd
+}
+
+// compileUntil gives up when ctx ends. Compilation is bounded by limits alone, but the command is about to exit.
+func compileUntil(ctx context.Context, program *litmus.Program, scheme compile.Scheme) ([]byte, error) {
+	var file []byte
+	finished := make(chan error, 1)
+	go func() {
+		var err error
+		file, err = herd.Compile(program, scheme)
+		finished <- err
+	}()
+	select {
+	case err := <-finished:
+		return file, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 }

@@ -77,6 +77,7 @@ func TestConditionsStayReadable(t *testing.T) {
 		"exists(() => a === 2 && b === 1)": `exists (1:X1=2 /\ 1:X2=1)`,
 		"forall(() => b > 0)":              `forall (1:X2=1 \/ 1:X2=2)`,
 		"exists(() => a > b)":              `exists (1:X1=1 /\ 1:X2=0 \/ 1:X1=2 /\ (1:X2=0 \/ 1:X2=1))`,
+		"exists((z = a) => z === 1)":       `exists (1:X1=1)`,
 		"exists(() => a === 3)":            `exists (false)`,
 	} {
 		if got := compiled(t, parse(t, threads+condition), compile.ARMv8); !strings.HasSuffix(got, "\n"+want+"\n") {

@@ -34,7 +34,7 @@ func (p *pass) condition() string {
 		return "forall (true)"
 	}
 	p.offset = max(0, strings.LastIndex(p.program.File.Text, c.Quantifier.String()+"("))
-	places, states := slices.DeleteFunc(p.observed(), p.isIrrelevant), 1
+	places, states := p.observed(), 1
 	for _, o := range places {
 		states *= len(o.cases)
 		p.within(states, maxStates, "final states to try the condition on")
@@ -44,18 +44,6 @@ func (p *pass) condition() string {
 		values[i] = o.at(0)
 	}
 	return fmt.Sprintf("%v (%s)", c.Quantifier, p.formula(places, values).text)
-}
-
-// isIrrelevant reports whether the condition plainly ignores a place: it names no variable that is read
-// from there, and has no parenthesis with which to call a function, nor an escape to hide a name.
-func (p *pass) isIrrelevant(place operand) bool {
-	text := p.program.Condition.Text
-	for i, o := range p.results {
-		if o.reg == place.reg && strings.Contains(text, p.program.Vars[i].Name) {
-			return false
-		}
-	}
-	return !strings.ContainsAny(text, `(\`)
 }
 
 // A formula is a proposition of herd7.

@@ -62,14 +62,14 @@ func isaFor(scheme *lower.Table) (*isa, error) {
 		return nil, fmt.Errorf("scheme %q: there is no litmus format for the target %s", scheme.Name, scheme.Target.Name)
 	}
 	for kind := range lower.FailedCompareExchange {
-		if steps := scheme.Steps[kind]; !s.expresses(kind, steps) {
+		if steps := scheme.Steps[kind]; !s.expresses(steps) {
 			return nil, fmt.Errorf("scheme %q: %s has no instructions that do %v as %v", scheme.Name, s.name, kind, steps)
 		}
 	}
 	return s, nil
 }
 
-func (s *isa) expresses(kind lower.Kind, steps []event.Op) bool {
+func (s *isa) expresses(steps []event.Op) bool {
 	if slices.ContainsFunc(steps, func(op event.Op) bool { return op != event.Branch && s.steps[op] == "" }) {
 		return false
 	}
