@@ -1,6 +1,7 @@
 package litmus
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -52,8 +53,9 @@ type Explanation struct {
 	// Reasons group the candidate executions that have an outcome in question by the axiom that they break
 	// and the lines that break it. The most instructive comes first.
 	Reasons []*Case
-	// Exhaustive says that Reasons cover every candidate, so that with no Reasons there is none. They may still
-	// leave out those that tear a read without need, or have idle turns of a spin loop. The Finding does not depend on this.
+	// Exhaustive says that Reasons cover every candidate, so that with no Reasons there is none. They may
+	// still leave out those that have idle turns of a spin loop, or that tear a read needlessly or under a
+	// model that never allows it. The Finding does not depend on this.
 	Exhaustive bool
 	// Incomplete says why the search that the Finding rests on did not cover every execution, or is nil.
 	Incomplete error
@@ -109,26 +111,64 @@ type inquiry struct {
 
 // decide searches the valid executions for an example and a race.
 func (in *inquiry) decide(ctx context.Context) error {
-	var failure error
-	in.task.Visit = func(leaf *explore.Leaf) bool {
-		if failure == nil && !in.settled() {
-			failure = in.consider(ctx, leaf)
-		}
-		return failure == nil && !in.settled()
+	// A glance settles most questions, and finds short executions.
+	glance := in.task
+	glance.Unroll, glance.Budget = cmp.Or(glance.Unroll, 2), candidateSteps
+	err := in.look(ctx, glance, in.settled)
+	if !in.settled() && (errors.Is(err, explore.ErrBudget) || err == nil && in.Incomplete != nil && in.task.Unroll == 0) {
+		err = in.lookFurther(ctx)
 	}
-	found, err := deepen(ctx, &in.task)
-	if err == nil {
-		err = failure
-	}
-	in.Unroll, in.thinAir, in.Incomplete = in.task.Unroll, found.ThinAir, found.Cut
-	if err != nil {
-		in.Incomplete = err
-	}
-	in.conclude()
-	if in.Incomplete == nil {
+	if in.conclude(); in.Incomplete == nil {
 		return nil
 	}
 	return err
+}
+
+// look considers the executions of a task, until it has seen enough.
+func (in *inquiry) look(ctx context.Context, t explore.Task, enough func() bool) (failure error) {
+	t.Visit = func(leaf *explore.Leaf) bool {
+		failure = in.consider(ctx, leaf)
+		return failure == nil && !enough()
+	}
+	found, err := explore.Run(ctx, t)
+	return in.note(t, found, cmp.Or(err, failure))
+}
+
+// note records how far a search got.
+func (in *inquiry) note(t explore.Task, found explore.Result, err error) error {
+	in.Unroll, in.thinAir, in.Incomplete = t.Unroll, found.ThinAir, cmp.Or(err, found.Cut)
+	return err
+}
+
+// lookFurther searches as [Explore] does, which is faster for wanting no executions. Only then does it go
+// after an execution, if that search shows that there is one to find.
+func (in *inquiry) lookFurther(ctx context.Context) error {
+	whole := in.task
+	whole.Want = nil
+	found, err := deepen(ctx, &whole)
+	if in.note(whole, found, err) != nil {
+		return err
+	}
+	t, exists := in.task, found.Satisfied
+	switch t.Unroll = whole.Unroll; {
+	case in.question.matches == nil:
+		exists = in.Example == nil && len(found.Outcomes) > 0
+	case in.question.forall:
+		exists = found.Refuted
+	}
+	racy := found.Race && t.Want == nil
+	switch {
+	case exists && in.question.matches != nil:
+		// Only blocked threads, which a condition cannot see, may tell an outcome from the one asked for.
+		if err = in.look(ctx, t, in.settled); err == nil && in.Example == nil && t.Want == nil {
+			return in.note(t, found, errors.New("internal error: the search lost an outcome that it had found"))
+		}
+		return err
+	case exists && in.Example == nil || racy && in.Race == nil:
+		err = in.look(ctx, t, func() bool { return in.Race != nil || !racy && in.Example != nil })
+		return in.note(whole, found, err)
+	}
+	return nil
 }
 
 // settled reports whether further search could change nothing.

@@ -25,11 +25,12 @@ const (
 // A survey judges candidate executions and groups them by why they fail.
 type survey struct {
 	*inquiry
-	bare   *model.Checker // has no axioms, and so admits every coherence order
-	seen   map[string]bool
-	groups map[string]*reason
-	room   int  // how many more candidates the present search may bring
-	missed bool // the present search left some out
+	bare    *model.Checker // has no axioms, and so admits every coherence order
+	seen    map[string]bool
+	groups  map[string]*reason
+	room    int  // how many more candidates the present search may bring
+	missed  bool // the present search left some out
+	covered bool // the search without axioms left none out
 }
 
 // A reason is the best example of a group so far.
@@ -38,11 +39,9 @@ type reason struct {
 	rank []int
 }
 
-// findReasons explains the absence of an example. Candidates are the executions of the model without its
-// axioms. Where those are too many, it adds some that break just one axiom, which are the telling ones.
+// findReasons explains the absence of an example. Candidates are the executions of the model without its axioms.
 func (in *inquiry) findReasons(ctx context.Context) error {
-	real := in.task.Model
-	bare, err := real.WithAxioms(nil).Checker()
+	bare, err := in.task.Model.WithAxioms(nil).Checker()
 	if err != nil {
 		return err
 	}
@@ -50,28 +49,34 @@ func (in *inquiry) findReasons(ctx context.Context) error {
 	s := &survey{inquiry: in, bare: bare, seen: map[string]bool{}, groups: map[string]*reason{}}
 	defer s.publish()
 	// Under a model that never tears a read, the torn candidates are legion and all fail alike.
-	in.untorn = real.WholeCells
-	if err = s.search(ctx, nil, in.Unroll, candidateCount); err == nil && in.untorn && !s.missed && len(s.groups) == 0 {
-		in.untorn = false
-		err = s.search(ctx, nil, in.Unroll, candidateCount)
-	}
-	if in.Exhaustive = err == nil && !s.missed && in.Incomplete == nil; err != nil || !s.missed {
+	in.untorn = in.task.Model.WholeCells
+	if err := s.gather(ctx); err != nil || !in.untorn || !s.covered || len(s.groups) > 0 {
 		return err
 	}
-	for i := range slices.Backward(real.Axioms) {
-		if err := s.search(ctx, slices.Delete(slices.Clone(real.Axioms), i, i+1), in.Unroll, candidateSample); err != nil {
-			return err
-		}
+	in.untorn = false
+	if err = s.gather(ctx); len(s.groups) == 0 && !s.covered {
+		in.untorn, s.covered = true, true // that much is known
 	}
-	return nil
+	return err
+}
+
+// gather searches all candidates, and where those are too many, the telling ones that break just one axiom.
+func (s *survey) gather(ctx context.Context) error {
+	err := s.search(ctx, nil, candidateCount)
+	s.covered = err == nil && !s.missed
+	axioms := s.task.Model.Axioms
+	for i := len(axioms) - 1; i >= 0 && err == nil && !s.covered; i-- {
+		err = s.search(ctx, slices.Delete(slices.Clone(axioms), i, i+1), candidateSample)
+	}
+	return err
 }
 
 // search judges the executions that some of the axioms allow.
-func (s *survey) search(ctx context.Context, axioms []expr.Axiom, unroll, room int) (failure error) {
+func (s *survey) search(ctx context.Context, axioms []expr.Axiom, room int) (failure error) {
 	t := s.task
 	t.Model = t.Model.WithAxioms(axioms)
 	t.Model.WholeCells = t.Model.WholeCells || s.untorn
-	t.Want, t.Every, t.Unroll, t.Budget = s.question.matches, true, unroll, candidateSteps
+	t.Want, t.Every, t.Unroll, t.Budget = s.question.matches, true, s.Unroll, candidateSteps
 	s.room, s.missed = room, false
 	t.Visit = func(leaf *explore.Leaf) bool {
 		if leaf.Outcome == nil {
@@ -192,6 +197,7 @@ func (s *survey) rank(leaf *explore.Leaf, g *graph.Graph, v *execution.Violation
 }
 
 func (s *survey) publish() {
+	s.Exhaustive = s.covered && s.Incomplete == nil
 	var groups []*reason
 	for _, g := range s.groups {
 		groups = append(groups, g)

@@ -151,6 +151,31 @@ func TestExplainOwnModel(t *testing.T) {
 	}
 }
 
+// Of three writes in three threads, one lies between the others, but no axiom says which.
+func TestExplainArguesByCases(t *testing.T) {
+	writes := jsmm.Writes.Minus(jsmm.Init)
+	pairs := writes.Times(writes)
+	m := jsmm.Revised.With(expr.NeverBetween("No middle write", expr.Triple{WR: pairs, WV: pairs, VR: pairs}))
+	p, err := js.Parse("three.js", []byte(`const x = new Int32Array(new SharedArrayBuffer(4));
+		thread(() => { x[0] = 1; });
+		thread(() => { x[0] = 2; });
+		thread(() => { x[0] = 3; });
+		exists(() => true);`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	e, err := litmus.Explain(t.Context(), p, m, litmus.ExplainOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Log(e)
+	for _, want := range []string{"\n  1. Suppose that c comes before a.\n     2. ", "Suppose that a comes before c.", "c tot a    by step 1"} {
+		if !strings.Contains(e.String(), want) {
+			t.Errorf("want %q in\n%v", want, e)
+		}
+	}
+}
+
 func TestExplainCountsEachCoherenceOrder(t *testing.T) {
 	p, err := js.Parse("two.js", []byte(`const x = new Int32Array(new SharedArrayBuffer(4)); let r;
 		thread(() => { x[0] = 1;

@@ -187,6 +187,8 @@ func (e *Explanation) candidateSummary(such string) string {
 		model.UniSize:    "one write for each read to take its whole value from, and of the order of the writes to each location.",
 	}[e.family]
 	switch {
+	case total == 0 && e.Exhaustive && e.untorn:
+		return "No untorn candidate execution has " + such + ", and the model lets no aligned read tear." + definition
 	case total == 0 && e.Exhaustive:
 		return "No candidate execution has " + such + ", so no axiom is needed to rule it out." + definition
 	case total == 0 && e.Incomplete != nil:

@@ -31,10 +31,10 @@ func (f *Figure) SVG() string {
 	page := c.captions(f, l.bounds()).grown(2 * padding)
 	var svg canvas
 	w, h := pixels(page.right-page.left), pixels(page.bottom-page.top)
-	fmt.Fprintf(&svg, `<svg xmlns="http://www.w3.org/2000/svg" width="%v" height="%v" viewBox="%v %v %[1]v %[2]v" font-family="%[5]s">`+"\n",
+	svg.printf(`<svg xmlns="http://www.w3.org/2000/svg" width="%v" height="%v" viewBox="%v %v %[1]v %[2]v" font-family="%[5]s">`+"\n",
 		w, h, pixels(page.left), pixels(page.top), "'DejaVu Sans Mono', Menlo, Consolas, monospace")
 	if f.Title != "" {
-		fmt.Fprintf(&svg, "<title>%s</title>\n", escape(f.Title))
+		svg.printf("<title>%s</title>\n", escape(f.Title))
 	}
 	svg.rect(page, `fill="white"`)
 	return svg.String() + c.String() + "</svg>\n"
@@ -51,8 +51,10 @@ func escape(s string) string { return html.EscapeString(printable(s)) }
 // A canvas collects the elements of an image.
 type canvas struct{ strings.Builder }
 
+func (c *canvas) printf(format string, args ...any) { fmt.Fprintf(&c.Builder, format, args...) }
+
 func (c *canvas) rect(b box, style string) {
-	fmt.Fprintf(c, `<rect x="%v" y="%v" width="%v" height="%v" %s/>`+"\n",
+	c.printf(`<rect x="%v" y="%v" width="%v" height="%v" %s/>`+"\n",
 		pixels(b.left), pixels(b.top), pixels(b.right-b.left), pixels(b.bottom-b.top), style)
 }
 
@@ -62,7 +64,7 @@ const (
 )
 
 func (c *canvas) text(baseline point, font int, fill, style, markup string) {
-	fmt.Fprintf(c, `<text x="%v" y="%v" font-size="%v" fill="%s"%s>%s</text>`+"\n",
+	c.printf(`<text x="%v" y="%v" font-size="%v" fill="%s"%s>%s</text>`+"\n",
 		pixels(baseline.x), pixels(baseline.y), pixels(font), fill, style, markup)
 }
 
@@ -94,10 +96,10 @@ func (c *canvas) line(r *route) {
 	for i := 0; i < len(r.line) && r.line[:i+1].length() < shaft; i++ {
 		points = append(points, r.line[i].String())
 	}
-	fmt.Fprintf(c, `<polyline points="%s %v" fill="none" stroke="%s" stroke-width="%g" stroke-linejoin="round"%s/>`+"\n",
+	c.printf(`<polyline points="%s %v" fill="none" stroke="%s" stroke-width="%g" stroke-linejoin="round"%s/>`+"\n",
 		strings.Join(points, " "), base, colour(r.main()), pen, style)
 	wing := point{}.towards(point{base.y - tip.y, tip.x - base.x}, spread*unit, headLength)
-	fmt.Fprintf(c, `<polygon points="%v %v %v" fill="%s"/>`+"\n", tip, base.plus(wing, 1), base.plus(wing, -1), colour(r.main()))
+	c.printf(`<polygon points="%v %v %v" fill="%s"/>`+"\n", tip, base.plus(wing, 1), base.plus(wing, -1), colour(r.main()))
 }
 
 func (c *canvas) tag(r *route) {

@@ -207,7 +207,7 @@ func checkStep(c *model.Checker, s execution.Step, known []event.Pair) error {
 	}
 	for _, e := range s.Because {
 		if e.Relation == "tot" && !slices.Contains(known, event.Pair{From: e.From, To: e.To}) ||
-			e.Relation != "tot" && !(inRelation(c, e) && relates(c, expr.Union(ordered...), e.From, e.To)) {
+			e.Relation != "tot" && (!inRelation(c, e) || !relates(c, expr.Union(ordered...), e.From, e.To)) {
 			return fmt.Errorf("%+v: tot need not have %v", s, e)
 		}
 	}
@@ -234,7 +234,6 @@ func auditVerdict(t *rapid.T, s *model.Semantics, g *graph.Graph, tally proptest
 	for i, step := range v.Steps {
 		tally.Count("forced", step.Kind == execution.Forced)
 		tally.Count("supposed", step.Kind == execution.Supposed)
-		tally.Count("nested", step.Depth > 1)
 		shorter := *v
 		if shorter.Steps = slices.Delete(slices.Clone(v.Steps), i, i+1); len(v.Steps) > 1 && checkViolation(c, &shorter) == nil {
 			t.Fatalf("%s: step %d is needless in\n%v", s.Name, i, v)
@@ -341,7 +340,6 @@ func TestRefutationsWithSuppositions(t *testing.T) {
 		auditVerdict(t, s, g, tally)
 	})
 	tally.Require(t, 10, "forbidden", "supposed", "forced")
-	tally.Require(t, 1, "nested")
 }
 
 // Evaluated a cell at a time, a torn read would seem to break Internal.
