@@ -2,9 +2,19 @@ package relation
 
 import "math/bits"
 
+// operand returns x, or the empty relation for nil.
+func operand(x *Relation) *Relation {
+	if x == nil {
+		return &empty
+	}
+	return x
+}
+
+var empty Relation // never changed
+
 // aligned returns x and y over the same elements.
 func aligned(x, y *Relation) (*Relation, *Relation) {
-	if x.n == y.n {
+	if x, y = operand(x), operand(y); x.n == y.n {
 		return x, y
 	}
 	n := max(x.n, y.n)
@@ -20,6 +30,7 @@ func (z *Relation) operands(x, y *Relation) (out, a, b []uint64) {
 
 // Copy sets z to x.
 func (z *Relation) Copy(x *Relation) *Relation {
+	x = operand(x)
 	z.shape(x.n)
 	copy(z.bits, x.bits)
 	return z
@@ -89,7 +100,7 @@ func orInto(dst, src Set) {
 
 // Inverse sets z to x⁻¹. It allocates if z is x.
 func (z *Relation) Inverse(x *Relation) *Relation {
-	if z == x {
+	if x = operand(x); z == x {
 		return z.Copy(new(Relation).Inverse(x))
 	}
 	z.Reset(x.n)
@@ -109,6 +120,7 @@ func (z *Relation) Inverse(x *Relation) *Relation {
 
 // Restrict sets z to [from] ; x ; [to], the pairs of x that start in from and end in to.
 func (z *Relation) Restrict(from Set, x *Relation, to Set) *Relation {
+	x = operand(x)
 	z.shape(x.n)
 	if z.stride == 1 {
 		out, rows, cols := z.bits[:len(x.bits)], from.word(0), to.word(0)
@@ -192,6 +204,7 @@ func closeWords(rows []uint64) {
 
 // Domain sets s to the elements that x relates to something.
 func (s *Set) Domain(x *Relation) {
+	x = operand(x)
 	s.Reset(x.n)
 	for a := range x.n {
 		if !x.Row(a).IsEmpty() {
@@ -202,6 +215,7 @@ func (s *Set) Domain(x *Relation) {
 
 // Range sets s to the elements that x relates something to.
 func (s *Set) Range(x *Relation) {
+	x = operand(x)
 	s.Reset(x.n)
 	for a := range x.n {
 		orInto(*s, x.Row(a))

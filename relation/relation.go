@@ -3,7 +3,7 @@
 // A row of a relation is one machine word up to 64 elements, and as many as it needs beyond.
 // Operations follow math/big: z.Union(x, y) stores its result in z and returns z, so a caller that
 // keeps its receivers allocates nothing. A receiver may also be an operand. Operands of different
-// sizes are padded to the larger.
+// sizes are padded to the larger, and a nil operand is empty.
 package relation
 
 import (
@@ -68,9 +68,12 @@ func (z *Relation) Has(a, b int) bool {
 	return uint(a) < uint(z.n) && uint(b) < uint(z.n) && z.bits[a*z.stride+b>>6]>>(uint(b)%wordBits)&1 != 0
 }
 
-// Add relates a to b; z grows if it must. Like slice indexes, a and b must not be negative.
+// Add relates a to b; z grows if it must. Negative numbers are not elements, and are ignored.
 func (z *Relation) Add(a, b int) {
-	if a >= z.n || b >= z.n {
+	if uint(a) >= uint(z.n) || uint(b) >= uint(z.n) {
+		if a|b < 0 {
+			return
+		}
 		z.grow(max(a, b) + 1)
 	}
 	z.bits[a*z.stride+b>>6] |= 1 << (uint(b) % wordBits)

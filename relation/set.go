@@ -36,8 +36,11 @@ func (s Set) Has(i int) bool {
 	return w < uint(len(s)) && s[w]>>(uint(i)%wordBits)&1 != 0
 }
 
-// Add puts i in s, which grows if it must. Like a slice index, i must not be negative.
+// Add puts i in s, which grows if it must. A negative number is not an element, and is ignored.
 func (s *Set) Add(i int) {
+	if i < 0 {
+		return
+	}
 	for i>>6 >= len(*s) {
 		*s = append(*s, 0)
 	}
