@@ -196,14 +196,16 @@ function harness(plan, shared, wasmMemory) {
     });
   }
 
-  // The barrier spins, so that the threads leave it together. Where that keeps failing, as it does with
-  // fewer cores than threads, it spins less and sleeps sooner.
-  const MIN_SPINS = 1 << 6, MAX_SPINS = 1 << 14;
-  let spins = MAX_SPINS;
+  // The barrier spins, so that the threads leave it together. A batch has a stock of spins, which on a busy
+  // machine can outlast another process's time slice. Once it is gone, as it soon is with fewer cores than
+  // threads, the barrier sleeps instead.
+  const SPINS_PER_ITERATION = 1 << 12, MIN_SPINS = 1 << 7;
+  let spins;
 
-  function changes(word, from, tries) {
-    while (tries-- > 0) if (Atomics.load(control, word) !== from) return true;
-    return false;
+  // Returns the tries that were left when the word changed, or 0 if it did not.
+  function spinOn(word, from, tries) {
+    while (tries > 0 && Atomics.load(control, word) === from) tries--;
+    return tries;
   }
 
   function barrier() {
@@ -213,18 +215,15 @@ function harness(plan, shared, wasmMemory) {
       Atomics.store(control, STATE, plan.threads * RUNNING);
       Atomics.store(control, ROUND, round + 1);
       if (Atomics.load(control, SLEEPERS) > 0) Atomics.notify(control, ROUND);
-    } else if (changes(ROUND, round, spins)) {
-      spins = Math.min(spins * 2, MAX_SPINS);
-    } else {
-      spins = Math.max(spins >> 2, MIN_SPINS);
+    } else if ((spins = spinOn(ROUND, round, Math.max(spins, MIN_SPINS))) === 0) {
       Atomics.add(control, SLEEPERS, 1);
       sleepUntil(ROUND, (now) => now !== round);
       Atomics.sub(control, SLEEPERS, 1);
     }
     // Threads that slept wake one by one. Waiting briefly for a partner lets at least two of them overlap.
     if (plan.threads > 2) {
-      const place = Atomics.add(control, PAIR, 1) - Math.imul(round, plan.threads);
-      if (place % 2 === 0 && place < plan.threads - 1) changes(PAIR, (Math.imul(round, plan.threads) + place + 1) | 0, 1 << 11);
+      const ticket = Atomics.add(control, PAIR, 1), place = (ticket - Math.imul(round, plan.threads)) | 0;
+      if (place % 2 === 0 && place < plan.threads - 1) spinOn(PAIR, (ticket + 1) | 0, 1 << 11);
     }
   }
 
@@ -241,7 +240,7 @@ function harness(plan, shared, wasmMemory) {
 
   function runBatch(id, parts, count) {
     const endings = new Uint8Array(count).fill(FINISHED);
-    spins = MAX_SPINS;
+    spins = count * SPINS_PER_ITERATION;
     for (let i = 0; i < count; i++) {
       const { body } = parts[i];
       barrier();

@@ -1,0 +1,173 @@
+package engine_test
+
+import (
+	"context"
+	"errors"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/tearfree/tearfree/jsmm"
+	"github.com/tearfree/tearfree/litmus"
+	"github.com/tearfree/tearfree/litmus/engine"
+	"github.com/tearfree/tearfree/litmus/js"
+)
+
+const memory = "const buf = new SharedArrayBuffer(32), x = new Int32Array(buf), big = new BigInt64Array(buf);\n"
+
+func needNode(t *testing.T) {
+	t.Helper()
+	if _, err := exec.LookPath("node"); err != nil {
+		t.Skip(err)
+	}
+}
+
+func parse(t *testing.T, name, source string) *litmus.Program {
+	t.Helper()
+	p, err := js.Parse(name, []byte(source))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+func prepare(t *testing.T, name, source string, m litmus.Model) (*litmus.Program, *litmus.Result) {
+	t.Helper()
+	p := parse(t, name, source)
+	r, err := litmus.Explore(t.Context(), p, m, litmus.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p, r
+}
+
+func readFile(t *testing.T, path string) string {
+	t.Helper()
+	source, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(source)
+}
+
+// observe runs a program, however slow the machine, and compares it with a model.
+func observe(t *testing.T, source string, m litmus.Model, options engine.Options) []engine.Row {
+	t.Helper()
+	needNode(t)
+	p, allowed := prepare(t, "t.js", source, m)
+	options.Patience = time.Hour
+	seen, err := engine.Observe(t.Context(), p, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if seen.Iterations() != options.Iterations || !strings.HasPrefix(seen.Engine, "node v") {
+		t.Errorf("%d iterations on %q, want %d on node", seen.Iterations(), seen.Engine, options.Iterations)
+	}
+	return engine.Compare(seen, allowed)
+}
+
+func inBothLanguages(t *testing.T, test func(t *testing.T, wasm bool)) {
+	t.Run("js", func(t *testing.T) { test(t, false) })
+	t.Run("wasm", func(t *testing.T) { test(t, true) })
+}
+
+func TestTooStrongModel(t *testing.T) {
+	rows := observe(t, readFile(t, "../../examples/store-buffering-plain.js"), jsmm.SC, engine.Options{Iterations: 5000})
+	for _, r := range rows {
+		if weak := r.Outcome.String() == "a=0 b=0"; weak != (r.Standing == engine.Forbidden) || weak != r.Outcome.Holds {
+			t.Fatal(describe(rows))
+		}
+	}
+	if len(rows) < 4 {
+		t.Skip("the weak outcome did not appear, as on a machine that is busy or has one core")
+	}
+}
+
+// Each program in testdata/certain has one outcome, which depends on what the harness has to get right.
+func TestProgramsWithOneOutcome(t *testing.T) {
+	paths, err := filepath.Glob("testdata/certain/*.js")
+	if err != nil || len(paths) == 0 {
+		t.Fatal("no programs:", err)
+	}
+	for _, path := range paths {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			inBothLanguages(t, func(t *testing.T, wasm bool) {
+				rows := observe(t, readFile(t, path), jsmm.ECMA262, engine.Options{Iterations: 20, Wasm: wasm})
+				if len(rows) != 1 || rows[0].Standing != engine.Seen || !rows[0].Outcome.Holds {
+					t.Error(describe(rows))
+				}
+			})
+		})
+	}
+}
+
+// A waiter that is being woken, or is about to find the value changed, must never pass for blocked.
+func TestRacingWaits(t *testing.T) {
+	source := memory + `let a, b, n;
+		thread(() => { a = Atomics.wait(x, 0, 0); });
+		thread(() => { b = Atomics.wait(x, 0, 0, 1000); });
+		thread(() => { Atomics.store(x, 0, 1); n = Atomics.notify(x, 0); });`
+	inBothLanguages(t, func(t *testing.T, wasm bool) {
+		rows := observe(t, source, jsmm.ECMA262, engine.Options{Iterations: 200, Wasm: wasm})
+		if slices.ContainsFunc(rows, func(r engine.Row) bool { return r.Standing > engine.Seen }) {
+			t.Error(describe(rows))
+		}
+	})
+}
+
+const spinner = memory + "thread(() => {}); thread(() => { while (Atomics.load(x, 0) === 0); });"
+
+func TestSpinningForEver(t *testing.T) {
+	needNode(t)
+	p := parse(t, "t.js", spinner)
+	seen, err := engine.Observe(t.Context(), p, engine.Options{Patience: 50 * time.Millisecond})
+	if !errors.Is(err, litmus.ErrLimit) || !strings.Contains(err.Error(), "thread 1 may spin for ever") || seen.Incomplete != err {
+		t.Errorf("got %+v, %v", seen, err)
+	}
+}
+
+func TestContext(t *testing.T) {
+	needNode(t)
+	p := parse(t, "t.js", spinner)
+	ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
+	defer cancel()
+	seen, err := engine.Observe(ctx, p, engine.Options{Patience: time.Hour})
+	if !errors.Is(err, context.DeadlineExceeded) || seen.Incomplete != err || seen.Iterations() != 0 {
+		t.Errorf("got %+v, %v", seen, err)
+	}
+}
+
+func TestEngineThrows(t *testing.T) {
+	needNode(t)
+	p := parse(t, "t.js", memory+"thread(() => { Atomics.load(x, x[0] - 1); });")
+	inBothLanguages(t, func(t *testing.T, wasm bool) {
+		if seen, err := engine.Observe(t.Context(), p, engine.Options{Wasm: wasm}); seen != nil || !strings.Contains(err.Error(), "thread 0 threw") {
+			t.Errorf("got %+v, %v", seen, err)
+		}
+	})
+}
+
+func TestRefusals(t *testing.T) {
+	t.Setenv("PATH", t.TempDir())
+	const huge = "new Int8Array(new SharedArrayBuffer(2 ** 31 - 1))"
+	for _, c := range []struct {
+		program *litmus.Program
+		options engine.Options
+		want    string
+	}{
+		{parse(t, "t.js", spinner), engine.Options{}, engine.ErrNoNode.Error()},
+		{nil, engine.Options{}, "the program is empty"},
+		{new(litmus.Program), engine.Options{}, "the program is empty"},
+		{parse(t, "t.js", spinner), engine.Options{Iterations: -1}, "may not be negative"},
+		{parse(t, "t.js", "const a = "+huge+", b = "+huge+"; thread(() => {});"), engine.Options{}, "more than 3072 MiB"},
+		{parse(t, "t.js", "const a = "+huge+"; thread(() => {\na[a[0]] = 1; });"), engine.Options{}, "t.js:2:1: limit exceeded: more than 64 MiB"},
+	} {
+		if seen, err := engine.Observe(t.Context(), c.program, c.options); seen != nil || err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("got %+v, %v; want %s", seen, err, c.want)
+		}
+	}
+}
