@@ -23,6 +23,7 @@ type Model struct{ sealed }
 func NewModel(name string, axioms ...expr.Axiom) Model {
 	return Model{model.Seal(model.New(model.Definition{
 		Name: name, Family: model.MixedSize, Axioms: slices.Clone(axioms), Ops: ops, Derive: facts,
+		Forced: []expr.Axiom{Internal},
 	}))}
 }
 
@@ -30,7 +31,6 @@ func facts(d *model.Definition) model.Facts {
 	coherent := d.Has(Internal)
 	return model.Facts{
 		Forward: coherent, Coherent: coherent, WholeCells: d.Has(SingleCopyAtomicity), Causal: d.Has(Internal, External),
-		Forced: []expr.Axiom{Internal},
 	}
 }
 

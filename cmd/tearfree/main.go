@@ -99,7 +99,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) statu
 	}
 	root.PersistentFlags().Var((*duration)(&timeout), "timeout", "stop after this long, such as 30s or 5m")
 	root.AddCommand(runCommand(), explainCommand(), compileCommand(), checkCommand(), mergeCommand(),
-		reduceCommand(), observeCommand(), exportCommand())
+		reduceCommand(), modelsCommand(), observeCommand(), exportCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -27,7 +27,9 @@ func (s *Semantics) compile() (*Compiled, error) {
 	if s.Err != nil {
 		return nil, s.Err
 	}
-	axioms := slices.DeleteFunc(slices.Clone(s.Axioms), func(a expr.Axiom) bool { return slices.ContainsFunc(s.Forced, a.Equal) })
+	axioms := slices.DeleteFunc(slices.Clone(s.Axioms), func(a expr.Axiom) bool {
+		return s.Coherent && slices.ContainsFunc(s.Forced, a.Equal)
+	})
 	if s.Family == JavaScript {
 		axioms = append(axioms, expr.Ordered("the given tot", graph.GivenTot.Rel()))
 	}

@@ -38,8 +38,6 @@ type Facts struct {
 	InitBlind bool
 	// Coherent: each byte is sequentially consistent. Implies Forward.
 	Coherent bool
-	// Forced lists axioms that graph.ForceCO enforces by itself, which need not be evaluated again.
-	Forced []expr.Axiom
 	// WholeCells: a read takes bytes that the same writes cover from one of them.
 	WholeCells bool
 	// Causal: rf and dependencies into writes form no cycle.
@@ -53,6 +51,8 @@ type Definition struct {
 	Axioms []expr.Axiom
 	// Ops are the operations that a hardware model knows. If empty, it takes any.
 	Ops []event.Op
+	// Forced lists axioms that make the model Coherent and say no more, so that graph.ForceCO enforces them.
+	Forced []expr.Axiom
 	// Err is a mistake made in putting the model together. It surfaces when the model is used.
 	Err error
 
