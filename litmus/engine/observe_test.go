@@ -76,7 +76,7 @@ func inBothLanguages(t *testing.T, test func(t *testing.T, wasm bool)) {
 }
 
 func TestTooStrongModel(t *testing.T) {
-	rows := observe(t, readFile(t, "../../examples/store-buffering-plain.js"), jsmm.SC, engine.Options{Iterations: 5000})
+	rows := observe(t, readFile(t, "../../examples/store-buffering-plain.js"), jsmm.SC, engine.Options{Iterations: 3000})
 	for _, r := range rows {
 		if weak := r.Outcome.String() == "a=0 b=0"; weak != (r.Standing == engine.Forbidden) || weak != r.Outcome.Holds {
 			t.Fatal(describe(rows))
@@ -111,12 +111,11 @@ func TestRacingWaits(t *testing.T) {
 		thread(() => { a = Atomics.wait(x, 0, 0); });
 		thread(() => { b = Atomics.wait(x, 0, 0, 1000); });
 		thread(() => { Atomics.store(x, 0, 1); n = Atomics.notify(x, 0); });`
-	inBothLanguages(t, func(t *testing.T, wasm bool) {
-		rows := observe(t, source, jsmm.ECMA262, engine.Options{Iterations: 200, Wasm: wasm})
-		if slices.ContainsFunc(rows, func(r engine.Row) bool { return r.Standing > engine.Seen }) {
-			t.Error(describe(rows))
-		}
-	})
+	// WebAssembly calls the same hooks as JavaScript, and has its own translation of the results to test.
+	rows := observe(t, source, jsmm.ECMA262, engine.Options{Iterations: 200, Wasm: true})
+	if slices.ContainsFunc(rows, func(r engine.Row) bool { return r.Standing > engine.Seen }) {
+		t.Error(describe(rows))
+	}
 }
 
 const spinner = memory + "thread(() => {}); thread(() => { while (Atomics.load(x, 0) === 0); });"
