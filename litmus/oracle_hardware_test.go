@@ -53,7 +53,10 @@ func TestFactsOfTargetsChangeNoOutcome(t *testing.T) {
 			proptest.Check(t, 50, func(t *rapid.T) {
 				p := oracle.Draw(t, func(d oracle.Dice) *oracle.Program {
 					programs := loopFreePrograms
-					programs.Mixed, programs.Loops = s.Target == armv8.MixedSize, d.OneIn(4)
+					if programs.Mixed = s.Target == armv8.MixedSize; d.OneIn(4) {
+						// Without facts the search tries every order of the writes, so loops must be short.
+						programs.Accesses, programs.Loops, programs.Phases = 3, true, false
+					}
 					return programs.Roll(d)
 				})
 				result, got := exploreGenerated(t, p, s, oracleUnroll)

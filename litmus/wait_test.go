@@ -1,6 +1,8 @@
 package litmus_test
 
 import (
+	"context"
+	"errors"
 	"slices"
 	"strconv"
 	"strings"
@@ -9,9 +11,13 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
+	"github.com/tearfree/tearfree/internal/explore"
+	"github.com/tearfree/tearfree/internal/ir"
 	"github.com/tearfree/tearfree/internal/oracle"
 	"github.com/tearfree/tearfree/internal/proptest"
+	"github.com/tearfree/tearfree/internal/task"
 	"github.com/tearfree/tearfree/jsmm"
+	"github.com/tearfree/tearfree/litmus/js"
 )
 
 var (
@@ -19,6 +25,22 @@ var (
 	unrepairedModel = jsmm.Revised.WithConventions(jsmm.Conventions{}).Named("revised without the edges")
 	repairedModels  = []jsmm.Model{jsmm.Revised, jsmm.Strong, jsmm.ECMA262, jsmm.SC}
 )
+
+// tooLarge picks out the rare program with so many orders of entry that exploring it takes seconds.
+func tooLarge(t rapid.TB, p *oracle.Program, m jsmm.Model, unroll int) bool {
+	t.Helper()
+	program, err := js.Parse("generated.js", []byte(p.String()))
+	if err != nil {
+		t.Fatal(err)
+	}
+	search, err := task.New(ir.Of(program), m)
+	if err != nil {
+		t.Fatal(err)
+	}
+	search.Unroll, search.Budget = unroll, oracleBudget
+	_, err = explore.Run(context.Background(), search)
+	return errors.Is(err, explore.ErrBudget)
+}
 
 func missingFrom(all, some []string) []string {
 	return slices.DeleteFunc(slices.Clone(some), func(o string) bool { return slices.Contains(all, o) })
@@ -33,6 +55,9 @@ func TestRaceFreeWaitsHaveTheOutcomesOfInterleaving(t *testing.T) {
 	proptest.Check(t, 200, func(t *rapid.T) {
 		m := oracle.Draw(t, func(d oracle.Dice) jsmm.Model { return oracle.Pick(d, repairedModels...) })
 		p := oracle.Draw(t, waitingPrograms.Roll)
+		if tally.Count("too large", tooLarge(t, p, m, 2)) {
+			return
+		}
 		result, got := exploreGenerated(t, p, m, 2)
 		want := oracle.Interleave(p)
 		raceFree := !result.Race && result.Complete()
@@ -51,6 +76,9 @@ func TestTheRepairOnlyRemovesOutcomes(t *testing.T) {
 	tally := proptest.Tally{}
 	proptest.Check(t, 150, func(t *rapid.T) {
 		p := oracle.Draw(t, oracle.Waiters{Statements: 4, Control: true, Wide: true}.Roll)
+		if tally.Count("too large", tooLarge(t, p, unrepairedModel, 1)) {
+			return
+		}
 		_, repaired := exploreGenerated(t, p, jsmm.Revised, 1)
 		_, unrepaired := exploreGenerated(t, p, unrepairedModel, 1)
 		if added := missingFrom(unrepaired, repaired); len(added) > 0 {

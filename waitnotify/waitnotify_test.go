@@ -171,7 +171,7 @@ func replay(threads [][]call, s waitnotify.Schedule) error {
 
 func TestNotifyWakesTheFirstWaitersAndCountsThem(t *testing.T) {
 	tally := proptest.Tally{}
-	proptest.Check(t, 300, func(t *rapid.T) {
+	proptest.Check(t, 1500, func(t *rapid.T) {
 		threads := oracle.Draw(t, rollCalls)
 		for _, s := range schedules(t, ops(threads), waitnotify.Repaired) {
 			notified, woken := 0, 0

@@ -2,6 +2,7 @@ package oracle
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/tearfree/tearfree/event"
@@ -243,6 +244,12 @@ func (p *Program) String() string {
 		function("after", p.after)
 	}
 	return b.String()
+}
+
+// ComputesIndexes reports whether the index of some access depends on a read.
+func (p *Program) ComputesIndexes() bool {
+	code := flatten(nil, slices.Concat(append([][]statement{p.after}, p.threads...)...))
+	return slices.ContainsFunc(code, func(in instruction) bool { return in.access != nil && in.access.index.form != constant })
 }
 
 // outcome returns final values in the form of litmus.Outcome.String.
