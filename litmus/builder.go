@@ -116,10 +116,14 @@ func (b *Builder) After() *Code {
 }
 
 // Exists sets the condition, as one that some outcome should meet.
-func (b *Builder) Exists(condition Expr) { b.condition = fmt.Sprintf("\nexists(() => %s);\n", condition) }
+func (b *Builder) Exists(condition Expr) {
+	b.condition = fmt.Sprintf("\nexists(() => %s);\n", condition)
+}
 
 // Forall sets the condition, as one that every outcome should meet.
-func (b *Builder) Forall(condition Expr) { b.condition = fmt.Sprintf("\nforall(() => %s);\n", condition) }
+func (b *Builder) Forall(condition Expr) {
+	b.condition = fmt.Sprintf("\nforall(() => %s);\n", condition)
+}
 
 // Build returns the program, under a name that stands for its file.
 func (b *Builder) Build(name string) (*Program, error) {

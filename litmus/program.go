@@ -10,11 +10,13 @@ import (
 	"github.com/tearfree/tearfree/internal/text"
 )
 
-type sealed = ir.Sealed
+type sealed = ir.Sealed //nolint:unused // package ir reaches it through an interface
 
 // A Program is a litmus test: threads over shared memory, the variables that make up its outcome, and
 // perhaps a condition. It is immutable, and safe to share between goroutines.
-type Program struct{ sealed }
+type Program struct {
+	sealed //nolint:unused // likewise
+}
 
 // A Model is something to run a program under: a [jsmm.Model], an [armv8.Model], or a [compile.Scheme],
 // which stands for its target running the compiled program.

@@ -30,8 +30,12 @@ func (p part) solve(ctx context.Context, solver sat.Solver, visit func(*sketch.S
 			x.BreakSymmetry()
 		}
 		conclusion, hint := im.encode(x)
-		// Each way to fail is a problem of its own: small ones are quicker, and can be abandoned sooner.
-		for ways := conclusion.Violations(im.conclusion.Axioms, hint); len(ways) > 0; {
+		// gophersat cannot be interrupted, so it gets each way to fail as a small problem of its own.
+		ways := conclusion.Violations(im.conclusion.Axioms, hint)
+		if solver != sat.Embedded {
+			ways = []sat.Lit{x.Or(ways...)}
+		}
+		for len(ways) > 0 {
 			solution, err := solver.Solve(ctx, x.Formula, ways[0])
 			if err != nil {
 				return err

@@ -93,7 +93,7 @@ func (p *Program) dereference(a *Access, address uint64) (event.Range, error) {
 	}
 	r, s := event.Range{Index: int(offset), Size: a.Size}, &p.Symbols[offset/SymbolSpace]
 	if !s.Range.Contains(r) {
-		return event.Range{}, fmt.Errorf("a %d-byte access at offset %d overruns %s, which has %d bytes",
+		return event.Range{}, fmt.Errorf("an access of %d bytes at offset %d overruns %s, which has %d bytes",
 			a.Size, r.Index-s.Range.Index, s.Name, s.Range.Size)
 	}
 	if a.Op != event.Read && a.Op != event.Write && !r.IsAligned() {

@@ -156,7 +156,7 @@ func TestErrors(t *testing.T) {
 		one("L:; L:"):                       "6:1: the label L is defined twice",
 		one("NOP | NOP"):                    "syntax error: expected a row of 1 cells",
 		one("LDR W0,[X2]"):                  "5:1: the address 0x0 is not that of a variable",
-		one("LDR X0,[X1]"):                  "8-byte access at offset 0 overruns x",
+		one("LDR X0,[X1]"):                  "access of 8 bytes at offset 0 overruns x",
 		one("ADD X1,X1,#1; LDARH W0,[X1]"):  "6:1: an acquire, release or exclusive access to x must be aligned",
 		ending("exists 1:X0=1"):             "5:8: there is no thread 1",
 		ending("exists a[2]=1"):             "5:8: a has no element 2",
