@@ -48,6 +48,18 @@ func (r *Result) Has(o Outcome) bool {
 	return found
 }
 
+// Equal reports whether r and other say the same. Reasons for being incomplete are compared as text.
+func (r *Result) Equal(other *Result) bool {
+	if r == nil || other == nil {
+		return r == other
+	}
+	return r.Verdict == other.Verdict && r.Race == other.Race && r.ThinAir == other.ThinAir && r.Unroll == other.Unroll &&
+		fmt.Sprint(r.Incomplete) == fmt.Sprint(other.Incomplete) &&
+		slices.EqualFunc(r.Outcomes, other.Outcomes, func(a, b Outcome) bool {
+			return a.Holds == b.Holds && slices.Equal(a.Values, b.Values) && slices.Equal(a.Blocked, b.Blocked)
+		})
+}
+
 // Explore lists the outcomes that m allows of p.
 //
 // If ctx ends or a limit is passed, it returns that error together with what it has found. Reaching the

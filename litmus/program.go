@@ -54,6 +54,11 @@ func (p *Program) Name() string { return p.orEmpty().File.Name }
 // Source returns the program's text, as UTF-8 with LF line ends.
 func (p *Program) Source() string { return p.orEmpty().File.Text }
 
+// Equal reports whether p and other have the same name and source.
+func (p *Program) Equal(other *Program) bool {
+	return p.Name() == other.Name() && p.Source() == other.Source()
+}
+
 // Threads returns the number of threads.
 func (p *Program) Threads() int { return len(p.orEmpty().Threads) }
 

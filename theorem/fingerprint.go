@@ -7,9 +7,14 @@ import (
 	"github.com/tearfree/tearfree/relation/expr"
 )
 
+// Equal reports whether t and other have the same name and say the same. A Go predicate is known by its
+// name and arguments alone.
+func (t Theorem) Equal(other Theorem) bool {
+	return t.name == other.name && t.fingerprint() == other.fingerprint()
+}
+
 // fingerprint identifies what a theorem says, so that a checkpoint is not resumed after a model has been
-// edited. A Go predicate is known by its name and arguments alone. Stored checkpoints depend on this
-// function: its result for an unchanged theorem must never change.
+// edited. Stored checkpoints depend on this function: its result for an unchanged theorem must never change.
 func (t Theorem) fingerprint() string {
 	h, digests := sha256.New(), map[*expr.Term]string{}
 	for _, s := range t.sides() {

@@ -34,6 +34,9 @@ func TimedWait(at event.Range) Op { return Op{at: at, timed: true} }
 // Notify returns a notify that wakes up to count waiters.
 func Notify(at event.Range, count int) Op { return Op{at: at, notify: true, count: count} }
 
+// Equal reports whether o and other are the same operation.
+func (o Op) Equal(other Op) bool { return o == other }
+
 // Semantics says whether critical sections synchronise.
 type Semantics uint8
 
