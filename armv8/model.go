@@ -30,7 +30,8 @@ func NewModel(name string, axioms ...expr.Axiom) Model {
 func facts(d *model.Definition) model.Facts {
 	coherent := d.Has(Internal)
 	return model.Facts{
-		Forward: coherent, Coherent: coherent, WholeCells: d.Has(SingleCopyAtomicity), Causal: d.Has(Internal, External),
+		Forward: coherent, Overwriting: coherent, Coherent: coherent,
+		WholeCells: d.Has(SingleCopyAtomicity), Causal: d.Has(Internal, External),
 	}
 }
 

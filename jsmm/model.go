@@ -129,6 +129,7 @@ func facts(d *model.Definition) model.Facts {
 	return model.Facts{
 		Forward:       forward,
 		Synchronizing: forward,
+		Overwriting:   knownSW && has(HappensBeforeConsistency3) || has(interleaving) && has(latestWrite),
 		Untorn:        has(TearFreeReads) || has(StrongTearFreeReads) || has(interleaving) && has(latestWrite),
 		InitBlind:     d.SW.Equal(SW) && onlyAmong(),
 		Hereditary:    knownSW && onlyAmong(SCAtomicsFirstAttempt, SCAtomicsSecondAttempt, StrongTearFreeReads),

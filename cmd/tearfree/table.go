@@ -85,11 +85,16 @@ func writeTable(b *bytes.Buffer, p *litmus.Program, columns []column) {
 			g[len(g)-1] = append(g[len(g)-1], "<- "+note)
 		}
 	}
-	if len(outcomes) == 0 {
+	some := func(test func(column) bool) bool { return slices.ContainsFunc(columns, test) }
+	partial := some(func(c column) bool { return !c.result.Complete() })
+	switch {
+	case len(outcomes) > 0:
+	case partial:
+		g = append(g, []string{" ", "(none found)"})
+	default:
 		g = append(g, []string{" ", "(no execution ends)"})
 	}
 	g = append(g, nil)
-	some := func(test func(column) bool) bool { return slices.ContainsFunc(columns, test) }
 	if p.Condition() != "" {
 		add("*", "condition holds", func(c column) string {
 			return unlessPartial(c, c.result.Verdict.String(), c.result.Verdict == litmus.Sometimes)
@@ -101,7 +106,7 @@ func writeTable(b *bytes.Buffer, p *litmus.Program, columns []column) {
 	if some(func(c column) bool { return c.result.ThinAir }) {
 		add(" ", "thin-air values (not listed)", func(c column) string { return yesNo(c.result.ThinAir) })
 	}
-	if some(func(c column) bool { return !c.result.Complete() }) {
+	if partial {
 		add(" ", "complete", func(c column) string { return yesNo(c.result.Complete()) })
 	}
 	g.write(b)

@@ -70,6 +70,8 @@ const (
 // accesses reports whether the op is in the graph with a range.
 func (o *op) accesses() bool { return o.state > void && (o.reads || o.writes) }
 
+func (o *op) writesAll(r event.Range) bool { return o.writes && o.accesses() && o.at.Contains(r) }
+
 // addSetup adds the writes before the threads, except those that no thread could notice.
 func (s *search) addSetup() {
 	for _, w := range s.Program.Setup {

@@ -74,6 +74,11 @@ func (s *search) lookUp(values []value.Value, blocked []event.Thread) *Outcome {
 		s.fail(s.Program.File.Wrap(0, limit.Exceeded(limit.Outcomes, "outcomes")))
 		return nil
 	}
+	const valueBytes = 32
+	if s.stored += len(s.key) + valueBytes*len(values); s.stored > limit.OutcomeMiB<<20 {
+		s.fail(s.Program.File.Wrap(0, limit.Exceeded(limit.OutcomeMiB, "MiB of outcomes")))
+		return nil
+	}
 	o := &Outcome{Values: slices.Clone(values), Blocked: blocked}
 	if c := s.Program.Condition; c != nil {
 		o.Holds, o.err = c.Holds(o.Values)

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/internal/attr"
+	"github.com/tearfree/tearfree/internal/graph"
 	"github.com/tearfree/tearfree/internal/limit"
 	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/internal/value"
@@ -97,11 +99,13 @@ func (s *search) pop(q *query) {
 func (s *search) choosePiece(q *query, piece int) {
 	lo, hi := q.cuts[piece], q.cuts[piece+1]
 	bytes, first := q.read.at.Slice(int(lo), int(hi-lo)), len(s.picks)
+	own := s.latestOwnWrite(q.id, bytes)
 	for w := initial; int(w) < len(s.ops) && s.err == nil; w++ {
-		if w == noOp || w == q.id || w >= 0 && (!s.ops[w].writes || !s.ops[w].accesses() || !s.ops[w].at.Contains(bytes)) {
+		if w == noOp || w == q.id || w >= 0 && !s.ops[w].writesAll(bytes) {
 			continue
 		}
-		if s.excluded(q, w) {
+		overwritten := own != noOp && w < own && (w == initial || s.ops[w].thread == q.read.thread)
+		if overwritten || s.excluded(q, w) {
 			continue
 		}
 		s.push(q, source{w, lo, hi})
@@ -118,6 +122,19 @@ func (s *search) choosePiece(q *query, piece int) {
 		}
 	}
 	s.picks = s.picks[:first]
+}
+
+// latestOwnWrite returns the write of a read's thread that hides the earlier ones from it, or noOp. Without
+// it, a long loop would ask the model about every pair of its turns.
+func (s *search) latestOwnWrite(read opID, bytes event.Range) opID {
+	if r := &s.ops[read]; s.Model.Overwriting && r.phase == graph.During {
+		for w := read - 1; w >= 0; w-- {
+			if s.ops[w].thread == r.thread && s.ops[w].writesAll(bytes) {
+				return w
+			}
+		}
+	}
+	return noOp
 }
 
 // tear adds further sources to a piece whose sources start at q.chosen[from].
@@ -190,7 +207,7 @@ func (s *search) proceed(q *query, piece int) bool {
 	for _, o.word = range s.values[first:] {
 		s.options = append(s.options, o)
 	}
-	if len(s.options) > limit.Outcomes {
+	if len(s.options) > limit.Values {
 		s.fail(s.Program.File.Wrap(q.read.offset, errValues))
 	}
 	return true

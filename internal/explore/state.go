@@ -26,6 +26,7 @@ type search struct {
 	lockstep bool // threads may sleep at reads that can only synchronise; see sleepsAt
 	fallible bool // an operator may throw on a value that is not known yet
 	outcomes map[string]*Outcome
+	stored   int // bytes in outcomes
 	shapes   int // how many versions of the events there have been
 	built    int // the version that the checker's graph has
 	stamp    int32

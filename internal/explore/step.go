@@ -7,7 +7,7 @@ import (
 // step searches on from the present state. Each case that it tries covers, by itself, every completion
 // of that state.
 func (s *search) step() {
-	if !s.tick() || !s.advance() || s.pointless() || s.valueSourced() || s.makeChoice() || s.wake() {
+	if !s.tick() || !s.advance() || s.pointless() || s.pastLimit() || s.valueSourced() || s.makeChoice() || s.wake() {
 		return
 	}
 	quiet := s.quiet()
@@ -55,6 +55,17 @@ func (s *search) pointless() bool {
 		return true
 	}
 	return s.starved()
+}
+
+// pastLimit ends the search if a thread has passed a limit on a path that rests on no assumption. The
+// other threads could take long to finish, and would change nothing.
+func (s *search) pastLimit() bool {
+	i := s.some(cut)
+	if i < 0 || isBound(s.threads[i].cause) || s.pending > 0 || s.holes > 0 || s.guessed {
+		return false
+	}
+	s.conclude()
+	return true
 }
 
 // makeChoice tries both variants of an instruction that may fail, if a thread is at one.

@@ -8,7 +8,7 @@ import (
 	"github.com/tearfree/tearfree/internal/value"
 )
 
-var errValues = limit.Exceeded(limit.Outcomes, "values for one read")
+var errValues = limit.Exceeded(limit.Values, "values for one read")
 
 func (s *search) valuesKnown(sources []source) bool {
 	return !slices.ContainsFunc(sources, func(src source) bool {
@@ -109,7 +109,7 @@ func (s *search) appendValues(r *op, sources []source) { s.assemble(r, sources, 
 
 func (s *search) assemble(r *op, sources []source, word uint64) {
 	if len(sources) == 0 {
-		if s.values = append(s.values, word); len(s.values) > limit.Outcomes {
+		if s.values = append(s.values, word); len(s.values) > limit.Values {
 			s.fail(s.Program.File.Wrap(r.offset, errValues))
 		}
 		return

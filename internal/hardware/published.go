@@ -11,6 +11,6 @@ import (
 func Publish[M model.Holder](m M, ops ...event.Op) M {
 	s := model.Of(m)
 	s.Ops, s.Derive = ops, nil
-	s.Facts = model.Facts{Forward: true, Coherent: true, Causal: true, Hereditary: true}
+	s.Facts = model.Facts{Forward: true, Overwriting: true, Coherent: true, Causal: true, Hereditary: true}
 	return m
 }

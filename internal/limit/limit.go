@@ -23,7 +23,9 @@ const (
 	Steps        = 1_000_000
 	BigIntBits   = 4096
 	StringBytes  = 4096
-	Outcomes     = 1_000_000
+	Values       = 1_000_000
+	Outcomes     = 200_000
+	OutcomeMiB   = 128
 )
 
 // An Error names the limit that was passed.

@@ -30,13 +30,15 @@ type Facts struct {
 	Forward bool
 	// Synchronizing: sb, asw and rf between SeqCst events of one range form no cycle. Implies Forward.
 	Synchronizing bool
+	// Overwriting: a read takes no byte from Init or from its own thread that its thread has since overwritten.
+	Overwriting bool
 	// Untorn: a tear-free read has at most one tear-free source of its own range.
 	Untorn bool
 	// Hereditary: a valid execution stays valid without one of its reads, even if the model is not monotone.
 	Hereditary bool
 	// InitBlind: the axioms cannot tell graph.InitRangeless from graph.InitSplit.
 	InitBlind bool
-	// Coherent: each byte is sequentially consistent. Implies Forward.
+	// Coherent: each byte is sequentially consistent. Implies Forward and Overwriting.
 	Coherent bool
 	// WholeCells: a read takes bytes that the same writes cover from one of them.
 	WholeCells bool

@@ -159,6 +159,15 @@ func tower(body string) string {
 	return source + " const f = f30;"
 }
 
+// readers returns a program with 4ⁿ outcomes.
+func readers(n int, read string) string {
+	var names, reads string
+	for i := range n {
+		names, reads = names+fmt.Sprintf("let r%d;", i), reads+fmt.Sprintf("r%d = %s;", i, read)
+	}
+	return names + "thread(() => { x[0] = 1; x[0] = 2; x[0] = 3; }); thread(() => {" + reads + "});"
+}
+
 func TestLimits(t *testing.T) {
 	repeat := strings.Repeat
 	var names []string
@@ -182,6 +191,9 @@ func TestLimits(t *testing.T) {
 		{"buffers", repeat("new SharedArrayBuffer(1);", 64), "64 buffers"},
 		{"a buffer", "new SharedArrayBuffer(1e12);", "bytes in a buffer"},
 		{"events", inThread("for (let i = 0; i < 1000; i++) x[0] = i;"), "512 events"},
+		{"atomic updates", repeat("thread(() => { for (let i = 0; i < 1e12; i++) Atomics.add(x, 0, 1); });", 2), "512 events"},
+		{"outcomes", readers(9, "x[0]"), "200000 outcomes"},
+		{"long outcomes", readers(9, "x[0] + '"+repeat("a", 4000)+"'"), "128 MiB of outcomes"},
 		{"inlined accesses", tower("x[0] = 1;") + "thread(f);", "20000 instructions"},
 		{"inlined declarations", tower("var "+strings.Join(names, ",")) + "thread(f);", "expressions and statements"},
 		{"inlined folding", "const n = 1n << 4000n;" + tower(repeat("String(n);", 100)) + "thread(f);", "expressions and statements"},
