@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -160,6 +161,30 @@ func TestASolverThatFailsProvesNothing(t *testing.T) {
 		if r, err := theorem.Search(t.Context(), theorem.SCDRF(jsmm.Revised), theorem.Bound{Events: 5, Bytes: 4}); err == nil || r.Holds() {
 			t.Errorf("with a solver that %s: %v, %v", name, r, err)
 		}
+	}
+}
+
+// Ctrl-C reaches the solver too, which may die before the search hears of it.
+func TestAnInterruptedSolverIsNoFault(t *testing.T) {
+	if _, err := os.Stat("/bin/sh"); err != nil {
+		t.Skip("no shell to stand in for a solver")
+	}
+	dir := t.TempDir()
+	solver := filepath.Join(dir, "kissat")
+	if err := os.WriteFile(solver, []byte("#!/bin/sh\n: >\"$0.ran\"; kill -INT $$\n"), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("PATH", dir)
+	ctx, interrupt := context.WithCancel(t.Context())
+	go func() {
+		defer interrupt()
+		for ran := false; !ran && ctx.Err() == nil; time.Sleep(20 * time.Millisecond) {
+			_, err := os.Stat(solver + ".ran")
+			ran = err == nil
+		}
+	}()
+	if r, err := theorem.Search(ctx, theorem.SCDRF(jsmm.Revised), theorem.Bound{Events: 5, Bytes: 4}); !errors.Is(err, context.Canceled) || r.Holds() {
+		t.Errorf("got %v, %v", r, err)
 	}
 }
 

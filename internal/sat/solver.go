@@ -9,9 +9,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	gophersat "github.com/crillab/gophersat/solver"
+
+	"github.com/tearfree/tearfree/internal/child"
 )
 
 // A Solver is the path of a program that reads DIMACS on its standard input, or Embedded.
@@ -92,9 +93,8 @@ func (s Solver) external(ctx context.Context, clauses [][]int, variables int) ([
 		dimacs = append(dimacs, "0\n"...)
 	}
 	var stdout, stderr bytes.Buffer
-	cmd := exec.CommandContext(ctx, string(s), "-q", "--unsat") // both solvers take these, and most parts have no solution
-	cmd.Stdin, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = bytes.NewReader(dimacs), &stdout, &stderr, time.Second
-	dieWithParent(cmd)
+	cmd := child.Command(ctx, string(s), "-q", "--unsat") // both solvers take these, and most parts have no solution
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(dimacs), &stdout, &stderr
 	err := cmd.Run()
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
@@ -109,7 +109,7 @@ func (s Solver) external(ctx context.Context, clauses [][]int, variables int) ([
 	case err == nil:
 		err = errors.New("exit status 0")
 	}
-	return nil, fmt.Errorf("the SAT solver %s gave no answer: %w %.200s", s, err, strings.TrimSpace(stderr.String()))
+	return nil, child.Blame(ctx, fmt.Errorf("the SAT solver %s gave no answer: %w %.200s", s, err, strings.TrimSpace(stderr.String())))
 }
 
 func parseValues(output string, size int) []bool {

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/child"
 	"github.com/tearfree/tearfree/internal/limit"
 	"github.com/tearfree/tearfree/litmus"
 )
@@ -101,9 +102,9 @@ func (s *session) run(ctx context.Context, node string) error {
 	ctx, kill := context.WithCancel(ctx)
 	defer kill()
 	var stderr bytes.Buffer
-	cmd := exec.CommandContext(ctx, node, "-")
+	cmd := child.Command(ctx, node, "-")
 	cmd.Stdin = strings.NewReader(join(s.plan.declaration(), harnessJS, nodeJS, observeJS))
-	cmd.Stderr, cmd.WaitDelay = &stderr, time.Second
+	cmd.Stderr = &stderr
 	stdout, err := cmd.StdoutPipe()
 	if err == nil {
 		err = cmd.Start()
@@ -118,7 +119,7 @@ func (s *session) run(ctx context.Context, node string) error {
 	}
 	_ = cmd.Wait() // the messages say how the run ended
 	if errors.Is(err, errNoAnswer) {
-		return fmt.Errorf("%w (%v): %s", err, cmd.ProcessState, bytes.TrimSpace(stderr.Bytes()))
+		return child.Blame(ctx, fmt.Errorf("%w (%v): %s", err, cmd.ProcessState, bytes.TrimSpace(stderr.Bytes())))
 	}
 	return err
 }

@@ -1,9 +1,9 @@
-package sat
+package child
 
 import (
 	"os/exec"
 	"syscall"
 )
 
-// dieWithParent keeps a solver from running on after the search has been killed.
+// dieWithParent keeps a child from running on after this process has been killed.
 func dieWithParent(cmd *exec.Cmd) { cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL} }
