@@ -17,6 +17,9 @@ func Check(t *testing.T, cases int, property func(*rapid.T)) {
 	if factor, err := strconv.Atoi(os.Getenv("CASES")); err == nil {
 		cases *= factor
 	}
+	if testing.Short() {
+		cases *= 5 // rapid would run a fifth, too few to meet the premises
+	}
 	Set(t, "rapid.checks", strconv.Itoa(cases))
 	Set(t, "rapid.nofailfile", "true")
 	if os.Getenv("CI") != "" {
