@@ -44,8 +44,9 @@ func TestImportsPointUpTheList(t *testing.T) {
 // requireDistinct checks that cmp finds each value equal to a second copy of itself, and to no other.
 func requireDistinct[T any](t *testing.T, values func() []T) {
 	t.Helper()
+	copies := values()
 	for i, a := range values() {
-		for j, b := range values() {
+		for j, b := range copies {
 			if cmp.Equal(a, b) != (i == j) {
 				t.Errorf("%T: values %d and %d: equal is %t", a, i, j, i != j)
 			}

@@ -126,11 +126,12 @@ func facts(d *model.Definition) model.Facts {
 		return (&model.Definition{Axioms: axioms}).Has(d.Axioms...)
 	}
 	forward := has(interleaving) || knownSW && has(HappensBeforeConsistency2)
+	sequential := has(interleaving) && has(latestWrite)
 	return model.Facts{
 		Forward:       forward,
 		Synchronizing: forward,
-		Overwriting:   knownSW && has(HappensBeforeConsistency3) || has(interleaving) && has(latestWrite),
-		Untorn:        has(TearFreeReads) || has(StrongTearFreeReads) || has(interleaving) && has(latestWrite),
+		Overwriting:   knownSW && has(HappensBeforeConsistency3) || sequential,
+		Untorn:        has(TearFreeReads) || has(StrongTearFreeReads) || sequential,
 		InitBlind:     d.SW.Equal(SW) && onlyAmong(),
 		Hereditary:    knownSW && onlyAmong(SCAtomicsFirstAttempt, SCAtomicsSecondAttempt, StrongTearFreeReads),
 	}

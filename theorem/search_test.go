@@ -144,20 +144,27 @@ func FuzzCheckpoint(f *testing.F) {
 	})
 }
 
+// fakeSolver makes a shell script the only solver on PATH, and returns its path.
+func fakeSolver(t *testing.T, script string) string {
+	t.Helper()
+	if _, err := os.Stat("/bin/sh"); err != nil {
+		t.Skip("no shell to stand in for a solver")
+	}
+	path := filepath.Join(t.TempDir(), "kissat")
+	if err := os.WriteFile(path, []byte("#!/bin/sh\n"+script+"\n"), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("PATH", filepath.Dir(path))
+	return path
+}
+
 func TestASolverThatFailsProvesNothing(t *testing.T) {
 	for name, script := range map[string]string{
 		"crashes":   "exit 1",
 		"is silent": "exit 0",
 		"lies":      "echo 's SATISFIABLE'; echo 'v 0'; exit 10",
 	} {
-		dir := t.TempDir()
-		if err := os.WriteFile(filepath.Join(dir, "kissat"), []byte("#!/bin/sh\n"+script+"\n"), 0o700); err != nil {
-			t.Fatal(err)
-		}
-		t.Setenv("PATH", dir)
-		if _, err := os.Stat("/bin/sh"); err != nil {
-			t.Skip("no shell to stand in for a solver")
-		}
+		fakeSolver(t, script)
 		if r, err := theorem.Search(t.Context(), theorem.SCDRF(jsmm.Revised), theorem.Bound{Events: 5, Bytes: 4}); err == nil || r.Holds() {
 			t.Errorf("with a solver that %s: %v, %v", name, r, err)
 		}
@@ -166,15 +173,7 @@ func TestASolverThatFailsProvesNothing(t *testing.T) {
 
 // Ctrl-C reaches the solver too, which may die before the search hears of it.
 func TestAnInterruptedSolverIsNoFault(t *testing.T) {
-	if _, err := os.Stat("/bin/sh"); err != nil {
-		t.Skip("no shell to stand in for a solver")
-	}
-	dir := t.TempDir()
-	solver := filepath.Join(dir, "kissat")
-	if err := os.WriteFile(solver, []byte("#!/bin/sh\n: >\"$0.ran\"; kill -INT $$\n"), 0o700); err != nil {
-		t.Fatal(err)
-	}
-	t.Setenv("PATH", dir)
+	solver := fakeSolver(t, `: >"$0.ran"; kill -INT $$`)
 	ctx, interrupt := context.WithCancel(t.Context())
 	go func() {
 		defer interrupt()

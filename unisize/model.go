@@ -22,7 +22,8 @@ func NewModel(name string, axioms ...expr.Axiom) Model {
 	return Model{model.Seal(model.New(model.Definition{
 		Name: name, Family: model.UniSize, Axioms: slices.Clone(axioms),
 		Derive: func(d *model.Definition) model.Facts {
-			return model.Facts{Forward: d.Has(Coherence), Overwriting: d.Has(Coherence), Coherent: d.Has(Coherence)}
+			coherent := d.Has(Coherence)
+			return model.Facts{Forward: coherent, Overwriting: coherent, Coherent: coherent}
 		},
 	}))}
 }
