@@ -147,7 +147,7 @@ func (l *lifter) startsWith(code []instruction, row *lower.Row) bool {
 			pair.To = id
 		}
 	}
-	return !row.IsPair() || slices.Contains(l.arm.RMW, pair)
+	return !row.IsPair() || slices.Contains(l.arm.RMW, pair) != row.IsInterruptible()
 }
 
 func (l *lifter) event(a group, conventions jsmm.Conventions) event.Event {

@@ -36,7 +36,12 @@ func (r *Row) Emit(g *graph.Graph, access graph.Event) Emitted {
 		}
 		if step.Op.Has(event.Write) {
 			out.Writes = made
-			Link(g, graph.RMW, out.Reads, made)
+			if !r.IsInterruptible() {
+				Link(g, graph.RMW, out.Reads, made)
+			}
+			if r.WritesBack {
+				Link(g, graph.Data, out.Reads, made)
+			}
 		}
 		if step.Op.Has(event.Read) {
 			out.Reads = made

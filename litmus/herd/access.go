@@ -31,10 +31,11 @@ func (t *thread) access(in *ir.Instr) operand {
 		return a.finalValue(span)
 	}
 	a.computeAddress(t.variableAt(span))
-	if in.MayWrite() {
+	row := t.row(in)
+	if row.Writes {
 		t.writes++
 	}
-	for _, op := range fused(t.row(in).Written) {
+	for _, op := range instructions(row) {
 		a.step(op)
 	}
 	return a.old
@@ -53,11 +54,8 @@ func (t *thread) row(in *ir.Instr) *lower.Row {
 	if len(t.scheme.Rows(in.Kind())) > 1 {
 		t.refuse("the row for %v has alternatives, and a litmus file can hold only one: compile for each scheme by itself", in.Kind())
 	}
-	if row.Exceeds(in.Kind()) {
-		t.refuse("the row for %v both reads and writes, which only that of an RMW may in a litmus file", in.Kind())
-	}
-	if !t.isa.expresses(row) {
-		t.refuse("%s has no instructions that do %v as %v", t.isa.name, in.Kind(), row.Written)
+	if !t.isa.expresses(in.Kind(), row) {
+		t.refuse("%s has no instructions that do %v as %s", t.isa.name, in.Kind(), lower.Describe(t.scheme.Target, row.Written))
 	}
 	return row
 }
@@ -114,22 +112,18 @@ func (a *access) step(op event.Op) {
 	case op == event.Nop:
 	case op == event.Branch:
 		a.depend(a.old.reg)
-	case op.Has(attr.Locked) && a.in.Reads():
-		if reads { // one instruction does the work of both steps
-			a.locked()
-		}
-	case reads && writes && a.in.Op == ir.CompareExchange && a.isa.mixedSize:
+	case reads && op.Has(attr.Locked):
+		a.locked(writes)
+	case reads && writes && a.in.Op == ir.CompareExchange:
 		a.compareAndSwap(template)
 	case reads && writes:
 		a.amo(template)
 	case reads:
 		a.loaded(a.result(template, a.address))
 	case writes && a.in.Op == ir.CompareExchange:
-		a.storeIfExpected(template)
-	case writes && a.in.Op == ir.Update:
-		a.emit(template, a.toStore(a.updated()), a.address, a.failures())
+		a.storeIfExpected(template, op)
 	case writes:
-		a.emit(template, a.toStore(a.get(a.in.B)), a.address)
+		a.store(template, a.updated(), op)
 	default:
 		a.emit(template)
 	}
@@ -170,11 +164,36 @@ func (a *access) toStore(o operand) *register {
 	return a.materialise(o, a.asStored, allBits)
 }
 
-func (a *access) updated() operand {
-	if a.in.Fn == value.WordSecond {
-		return a.get(a.in.B)
+// update returns the access as an RMW: a load adds 0, and a store exchanges.
+func (a *access) update() (value.Operator, operand) {
+	switch a.in.Op {
+	case ir.Load:
+		return value.WordAdd, constant(value.OfWord(0))
+	case ir.Store:
+		return value.WordSecond, a.get(a.in.B)
 	}
-	return a.apply(a.in.Fn, a.old, a.get(a.in.B))
+	return a.in.Fn, a.get(a.in.B)
+}
+
+// updated returns the bytes that the access writes.
+func (a *access) updated() operand {
+	fn, by := a.update()
+	switch {
+	case a.in.Op == ir.Load:
+		return a.old
+	case fn == value.WordSecond:
+		return by
+	}
+	return a.apply(fn, a.old, by)
+}
+
+// store emits a step that only writes.
+func (a *access) store(template string, bytes operand, op event.Op) {
+	if op.Has(attr.Exclusive) {
+		a.emit(template, a.toStore(bytes), a.address, a.failures())
+	} else {
+		a.emit(template, a.toStore(bytes), a.address)
+	}
 }
 
 func (t *thread) failures() *register {
@@ -184,18 +203,19 @@ func (t *thread) failures() *register {
 	return t.failed
 }
 
-func (a *access) storeIfExpected(template string) {
+func (a *access) storeIfExpected(template string, op event.Op) {
 	skip := a.newLabel()
 	old, expected := a.materialise(a.old, a.asStored, allBits), a.materialise(a.get(a.in.B), a.asStored, allBits)
 	a.emit(a.isa.branchUnlessEqual, old, expected, skip)
-	a.emit(template, a.toStore(a.get(a.in.C)), a.address, a.failures())
+	a.store(template, a.get(a.in.C), op)
 	a.emit(labelHere, skip)
 }
 
 // amo emits an RMW that memory computes. On a uni-size target it works on whole words, so a carry out of a
 // narrow element stays in the bits above it, which reads ignore.
 func (a *access) amo(template string) {
-	fn, sign, by := a.in.Fn, word(1), a.get(a.in.B)
+	fn, by := a.update()
+	sign := word(1)
 	if fn == value.WordSubtract {
 		fn, sign = value.WordAdd, -1
 	}
@@ -222,17 +242,17 @@ func (a *access) compareAndSwap(template string) {
 	a.loaded(a.result("MOV {0},{3}; CAS"+template, a.address, a.toStore(a.get(a.in.C)), expected))
 }
 
-// locked emits a locked instruction of x86. herd7 has no XADD, so arithmetic is one turn of a CMPXCHG loop,
-// and a load is a CMPXCHG that would replace 0 by 0.
-func (a *access) locked() {
-	switch {
-	case a.in.Op == ir.Load:
+// locked emits a locked instruction of x86 that reads. herd7 has no XADD, so arithmetic is one turn of a
+// CMPXCHG loop, and a read that changes nothing is a CMPXCHG that would replace 0 by 0.
+func (a *access) locked(writes bool) {
+	switch fn, _ := a.update(); {
+	case !writes || a.in.Op == ir.Load:
 		zero := a.number(0)
 		a.loaded(a.result(x86CompareExchange, a.address, zero, zero))
 	case a.in.Op == ir.CompareExchange:
 		expected := a.materialise(a.get(a.in.B), a.asStored, allBits)
 		a.loaded(a.result(x86CompareExchange, a.address, expected, a.toStore(a.get(a.in.C))))
-	case a.in.Fn == value.WordSecond:
+	case fn == value.WordSecond:
 		a.loaded(a.result(x86Exchange, a.address, a.toStore(a.get(a.in.B))))
 	default:
 		a.step(event.Read)

@@ -23,8 +23,8 @@ import (
 // What it cannot compile exactly it refuses with a [*litmus.Error]: wait and notify, a loop whose length
 // depends on memory, an unaligned access, an operation that might throw, a computed index that might be out
 // of bounds, and an after that does more than read variables. Targets other than ARMv8 also refuse mixed
-// sizes and values beyond 32 bits. So is a row with alternatives refused, or one that writes for a load or
-// reads for a store, if the program uses it.
+// sizes and values beyond 32 bits. A row is refused if the program uses it and it has alternatives, or steps
+// that are no instruction, such as a store-exclusive without a load-exclusive.
 func Compile(p *litmus.Program, scheme compile.Scheme) (file []byte, err error) {
 	c := &compiler{}
 	if c.program, err = code(p); err != nil {

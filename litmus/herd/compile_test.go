@@ -128,13 +128,12 @@ func TestRefusals(t *testing.T) {
 
 func TestBadArguments(t *testing.T) {
 	p := parse(t, "thread(() => { x[0] = 1; })")
-	notAtomic, loneExclusive := compile.ARMv8, compile.ARMv8
-	notAtomic.RMW, loneExclusive.Store = []event.Op{armv8.LDAR, armv8.STLR}, []event.Op{armv8.STXR}
+	loneExclusive := compile.ARMv8
+	loneExclusive.Store = []event.Op{armv8.STXR}
 	for want, scheme := range map[string]compile.Scheme{
-		"no litmus format for the target imm": imm.Scheme,
-		"no instructions that do RMW":         notAtomic,
-		"no instructions that do Store":       loneExclusive,
-		`scheme ""`:                           {},
+		"no litmus format for the target imm":         imm.Scheme,
+		"no instructions that do plain-store as STXR": loneExclusive,
+		`scheme ""`: {},
 	} {
 		if _, err := herd.Compile(p, scheme); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got the error %v, want %q", err, want)

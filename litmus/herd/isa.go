@@ -3,11 +3,10 @@ package herd
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
-	"github.com/tearfree/tearfree/armv8"
 	"github.com/tearfree/tearfree/event"
+	kinds "github.com/tearfree/tearfree/internal/access"
 	"github.com/tearfree/tearfree/internal/attr"
 	"github.com/tearfree/tearfree/internal/lower"
 	"github.com/tearfree/tearfree/internal/model"
@@ -34,6 +33,8 @@ type isa struct {
 	steps map[event.Op]string
 	// amos start the template of a step that reads and writes, whose operand is {2}.
 	amos map[value.Operator]string
+	// comparesAndSwaps says that one instruction can do a compareExchange.
+	comparesAndSwaps bool
 }
 
 // holds reports whether code may rely on a register holding w.
@@ -59,19 +60,21 @@ func (s *isa) instruction(op event.Op, size int) string {
 	return strings.Replace(template, "{0}", "{w0}", 1)
 }
 
-// fused makes one step of the two halves of an AArch64 atomic instruction.
-func fused(ops []event.Op) (steps []event.Op) {
-	for i, op := range ops {
-		if i > 0 && op.Has(armv8.AMOStore) && ops[i-1].Has(armv8.AMOLoad) {
-			steps[len(steps)-1] |= op
-		} else {
-			steps = append(steps, op)
+// instructions returns the steps of a row as written, with the two halves of an atomic instruction as one.
+func instructions(row *lower.Row) (ops []event.Op) {
+	for _, op := range row.Written {
+		switch {
+		case op == event.Nop:
+		case row.Bond == lower.OneInstruction && op.Has(event.Write) && !op.Has(event.Read):
+			ops[len(ops)-1] |= op
+		default:
+			ops = append(ops, op)
 		}
 	}
-	return steps
+	return ops
 }
 
-// isaFor returns the instruction set of a scheme's target, if it can express each row.
+// isaFor returns the instruction set of a scheme's target.
 func isaFor(scheme *lower.Table) (*isa, error) {
 	s := map[string]*isa{"x86": &x86ISA, "power": &powerISA, "armv7": &armv7ISA, "riscv": &riscvISA}[cmp.Or(scheme.Target.Architecture, scheme.Target.Name)]
 	if s == nil && scheme.Target.Family == model.MixedSize {
@@ -80,26 +83,21 @@ func isaFor(scheme *lower.Table) (*isa, error) {
 	if s == nil {
 		return nil, fmt.Errorf("scheme %q: there is no litmus format for the target %s", scheme.Name, scheme.Target.Name)
 	}
-	for _, f := range new(lower.Scheme).Fields() {
-		if row := scheme.Row(f.Kind); !f.Kind.IsProposed() && !s.expresses(row) {
-			return nil, fmt.Errorf("scheme %q: %s has no instructions that do %s as %v", scheme.Name, s.name, f.Name, row.Written)
-		}
-	}
 	return s, nil
 }
 
-func (s *isa) expresses(row *lower.Row) bool {
-	lacks := func(op event.Op) bool { return op != event.Nop && op != event.Branch && s.steps[op] == "" }
-	if slices.ContainsFunc(fused(row.Written), lacks) {
-		return false
+// expresses reports whether the instruction set has each instruction of a row.
+func (s *isa) expresses(kind kinds.Kind, row *lower.Row) bool {
+	for _, op := range instructions(row) {
+		switch {
+		case op == event.Branch:
+		case s.steps[op] == "":
+			return false
+		case op.Has(event.Write|attr.Exclusive) && row.Bond != lower.Reservation:
+			return false // it would never succeed
+		case op.Has(event.Read|event.Write) && kind.Action == kinds.CompareExchange && !s.comparesAndSwaps:
+			return false
+		}
 	}
-	read, write := row.At(lower.ReadSlot).Op, row.At(lower.WriteSlot).Op
-	switch {
-	case write == 0, (read & write).Has(attr.Amo):
-		return true
-	case read == 0:
-		return write.Has(event.Read) || !write.Has(attr.Exclusive)
-	}
-	adjacent := row.At(lower.ReadSlot+1).Op == 0
-	return (read & write).Has(attr.Exclusive) || (read&write).Has(attr.Locked) && adjacent
+	return true
 }

@@ -203,14 +203,6 @@ func TestEnginesRoundTrip(t *testing.T) {
 	}
 }
 
-func TestRowThatExceedsItsAccessIsRefused(t *testing.T) {
-	exchanging := compile.AArch64LSE
-	exchanging.AtomicStore = exchanging.RMW
-	if _, err := herd.Compile(parse(t, "thread(() => { Atomics.store(x, 0, 1); });"), exchanging); err == nil || !strings.Contains(err.Error(), "both reads and writes") {
-		t.Errorf("got the error %v", err)
-	}
-}
-
 func TestRoundTripTellsSchemesApart(t *testing.T) {
 	p := parse(t, `thread(() => { Atomics.store(x, 0, 1); a = Atomics.load(x, 1); });
 		thread(() => { Atomics.store(x, 1, 1); b = Atomics.load(x, 0); });`)

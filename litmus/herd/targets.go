@@ -32,6 +32,7 @@ var aarch64ISA = isa{
 	amos: map[value.Operator]string{
 		value.WordSecond: "SWP", value.WordAdd: "LDADD", value.WordAnd: "LDCLR", value.WordOr: "LDSET", value.WordXor: "LDEOR",
 	},
+	comparesAndSwaps: true,
 }
 
 // setAArch64 does without MOVK, because herd7 7.57 fails on one of 65535.
@@ -149,8 +150,9 @@ var x86ISA = isa{
 	steps: map[event.Op]string{
 		x86.Load: "movq (%{1}),%{0}", x86.LockedLoad: x86CompareExchange,
 		x86.Store: "movq %{0},(%{1})", x86.LockedStore: "movq %{0},%{t}; xchgq %{t},(%{1})",
-		x86.MFence: "mfence",
+		x86.LockedLoad | x86.LockedStore: x86Exchange, x86.MFence: "mfence",
 	},
+	comparesAndSwaps: true,
 }
 
 // operators takes the mnemonics in the order of machineOperators, with "" for one that herd7 lacks.

@@ -29,15 +29,23 @@ func (x *Execution) Hardware(scheme *lower.Table) *View {
 	for r := 0; uniSize && r < len(nodes); r++ { // which RequireUniSize has not seen to if only the hardware reads
 		x.AtMostOne(v.inputs[graph.RF].inverse()[r]...)
 	}
-	v.inputs[graph.RMW] = v.pairs(func(r, w *node) sat.Lit {
-		if r.access != w.access || r.step != lower.ReadSlot || w.step != lower.WriteSlot {
-			return sat.False
-		}
-		return x.And(r.present, w.present)
-	})
+	v.inputs[graph.RMW] = v.betweenHalves(func(i int) sat.Lit { return c.hasRow(i, (*lower.Row).IsInterruptible).Not() })
+	v.inputs[graph.Data] = unionOf(x.Formula, v.inputs[graph.Data], v.betweenHalves(func(i int) sat.Lit {
+		return c.hasRow(i, func(row *lower.Row) bool { return row.WritesBack })
+	}))
 	v.inputs[graph.Ctrl] = unionOf(x.Formula, v.inputs[graph.Ctrl], v.control(c))
 	v.inputs[graph.CO] = v.orderWrites(v.newWriteOrder())
 	return v
+}
+
+// betweenHalves returns the edge from the read to the write of each access that meets a condition.
+func (v *View) betweenHalves(condition func(access int) sat.Lit) Matrix {
+	return v.pairs(func(r, w *node) sat.Lit {
+		if r.access != w.access || r.step != lower.ReadSlot || w.step != lower.WriteSlot {
+			return sat.False
+		}
+		return v.And(r.present, w.present, condition(r.access))
+	})
 }
 
 // accessNodes returns the nodes of one access.

@@ -8,6 +8,7 @@ import (
 	"github.com/tearfree/tearfree/compile"
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/internal/access"
+	"github.com/tearfree/tearfree/internal/attr"
 	"github.com/tearfree/tearfree/internal/lower"
 	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/jsmm"
@@ -156,6 +157,9 @@ func RandomScheme(roll sketch.Dice) compile.Scheme {
 		}
 		*f.Steps = row
 	}
+	if roll(6) == 0 {
+		s.RMW = randomRow(roll, ops, access.RMW) // the row in which atomicity matters most
+	}
 	if roll(2) == 0 {
 		// A target that has lost the axiom that speaks of atomic instructions no longer has them.
 		if other := randomTarget(roll, target); model.Of(other).Atomics == target.Atomics {
@@ -166,26 +170,36 @@ func RandomScheme(roll sketch.Dice) compile.Scheme {
 	return s
 }
 
+// randomRow returns steps for an action. Of the rows that read and write, about half are atomic.
 func randomRow(roll sketch.Dice, ops []event.Op, action access.Action) (row []event.Op) {
-	add := func(role event.Op) {
-		row = append(row, pick(roll, slices.DeleteFunc(slices.Clone(ops), func(op event.Op) bool {
-			return op&(event.Read|event.Write|event.Fence) != role
-		})...))
+	const roles, bonds = event.Read | event.Write | event.Fence, attr.Exclusive | attr.Amo | attr.Locked
+	// add appends a step with a role, and if the target has one, with a bond.
+	add := func(role, bond event.Op) event.Op {
+		choices := slices.DeleteFunc(slices.Clone(ops), func(op event.Op) bool { return op&roles != role })
+		if bonded := slices.DeleteFunc(slices.Clone(choices), func(op event.Op) bool { return !op.Has(bond) }); len(bonded) > 0 {
+			choices = bonded
+		}
+		row = append(row, pick(roll, choices...))
+		return row[len(row)-1]
 	}
 	if action == access.Fence || roll(3) == 0 {
-		add(event.Fence)
+		add(event.Fence, 0)
 	}
+	var bond event.Op
 	if action.Reads() {
-		add(event.Read)
-		if roll(4) == 0 {
+		if action.Writes() && roll(2) == 0 {
+			bond = pick(roll, slices.DeleteFunc(slices.Clone(ops), func(op event.Op) bool { return op&bonds == 0 })...) & bonds
+		}
+		read := add(event.Read, bond)
+		if roll(4) == 0 && !read.Has(attr.NoReturn) {
 			row = append(row, event.Branch)
 		}
 	}
 	if action.Writes() {
-		add(event.Write)
+		add(event.Write, bond)
 	}
 	if roll(3) == 0 {
-		add(event.Fence)
+		add(event.Fence, 0)
 	}
 	return row
 }

@@ -135,7 +135,9 @@ func (m *machine) link(in graph.Input, n, later term) formula {
 	a, b := n.Event(), later.Event()
 	switch in {
 	case graph.RMW:
-		return and(m.inSlot(n, func(s lower.Slot) bool { return s == lower.ReadSlot }), m.inSlot(later, func(s lower.Slot) bool { return s == lower.WriteSlot }), equal(a, b))
+		reads := m.inSlot(n, func(s lower.Slot) bool { return s == lower.ReadSlot })
+		writes := m.inSlot(later, func(s lower.Slot) bool { return s == lower.WriteSlot })
+		return and(reads, writes, equal(a, b), not(m.hasRow(a, (*lower.Row).IsInterruptible)))
 	case graph.Ctrl:
 		controlled := m.bySlot(later, func(_ *logic.Constructor, slot lower.Slot) formula {
 			return m.hasRow(a, func(row *lower.Row) bool { return row.At(slot).Controlled })
