@@ -45,6 +45,8 @@ func TestErrors(t *testing.T) {
 		{"function f() {} { §function f() {} }", "hides another f"},
 		{"if (r) §function f() {}", "needs a block around it"},
 		{"if (!x[0]) §Math.tan(1);", "Math.tan is not supported"},
+		{"try { §Math.tan.call(0, 1); } catch {}", "Math.tan is not supported"},
+		{"r = §require('node:fs').constants.O_RDONLY === 0;", "fs.constants.O_RDONLY is not supported"},
 		{"§Atomics.load(x, 0, 'relaxed');", `"relaxed" is not an order`},
 		{"§Atomics.store(x, 0, 1, x[0] ? 'acqrel' : 'seqcst');", "an order that depends on memory"},
 		{"§new SharedArrayBuffer(1, { maxByteLength: 2 });", "a buffer that can grow"},

@@ -61,6 +61,8 @@ func (f *Function) liveBefore(pc int, live relation.Set) relation.Set {
 			}
 		}
 	case v == nil || v.Owner != f:
+	case in.Op == Init && v == f.This: // it checks that super() has not been called yet
+		live.Add(v.Slot)
 	case in.Op == Declare, !v.Captured && (in.Op == Init || in.Op == Set):
 		live.Remove(v.Slot)
 	case v.Captured || in.Op == Get:

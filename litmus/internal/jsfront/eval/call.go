@@ -106,7 +106,7 @@ func (m *machine) call(c call) val {
 	code := o.code
 	switch {
 	case o.class == opaqueClass:
-		m.unsupported("%v", o.slots[0])
+		m.refuseOpaque(c.function)
 	case o.class == builtinClass && o.builtin.run != nil:
 		return m.callNative(o.builtin, c)
 	case o.class == builtinClass:

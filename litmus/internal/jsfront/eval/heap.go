@@ -173,7 +173,3 @@ func (m *machine) newArray(elements []val) val {
 func (m *machine) newCell(v val) val {
 	return m.allocate(&object{traits: traits{class: cellClass}, slots: []val{v}}).val()
 }
-
-func opaque(name string) *object {
-	return &object{traits: traits{class: opaqueClass}, slots: []val{str(name).pinned()}}
-}

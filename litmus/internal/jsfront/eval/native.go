@@ -80,6 +80,10 @@ func coreNatives() []entry {
 			}
 			return number(len(m.program.Threads) + 1)
 		}},
+		{path: "$refuseOpaque", objects: all, run: func(m *machine, c call) val {
+			m.refuseOpaque(c.arg(0))
+			return c.arg(0)
+		}},
 		{path: "$opaque", run: func(m *machine, c call) val { return m.allocate(opaque(c.arg(0).String())).val() }},
 	}
 	entries = slices.Grow(entries, len(operators)+4)

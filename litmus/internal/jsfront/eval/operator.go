@@ -14,6 +14,10 @@ func (m *machine) operate(fn value.Operator, a, b val) val {
 	if a.isPrimitive() && b.isPrimitive() {
 		return m.apply(fn, a, b)
 	}
+	if (a.may()|b.may())&^nullish != 0 { // what an opaque object stands for may be that primitive
+		m.refuseOpaque(a)
+		m.refuseOpaque(b)
+	}
 	same := a.form == b.form && a.id == b.id
 	switch fn {
 	case value.StrictEqual, value.Same, value.StrictNotEqual:

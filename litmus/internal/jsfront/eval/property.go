@@ -124,10 +124,7 @@ func (m *machine) ownProperty(r ref, k key) (p property, exists bool) {
 			return p, true
 		}
 	case opaqueClass:
-		if k.symbol == 0 && k.name != "__esModule" && k.name != "then" && !m.isHidden(k) {
-			p.value = m.allocate(opaque(o.slots[0].String() + "." + k.name)).val()
-			return p, true
-		}
+		return m.memberOfOpaque(o, k)
 	}
 	return property{}, false
 }

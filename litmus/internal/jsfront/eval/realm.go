@@ -21,7 +21,8 @@ import (
 //	a.b.c = getter(function () {
 //	a.b = c.d;                                or a number, a string, true or {}
 //	inherit(Child, Parent);
-//	unsupported(a.b, "names with spaces");    these exist, and using one is refused
+//	unsupported(a.b, "names with spaces");    functions that exist, and are refused when they are called
+//	unreadable(a.b, "names with spaces");     other members, which are refused when they are read or assigned
 var (
 	//go:embed prelude/abort.js
 	abortJS string
@@ -147,7 +148,7 @@ func newRealm() *realm {
 			r.define(e)
 		}
 	})
-	for _, name := range strings.Fields("iterator asyncIterator hasInstance toPrimitive toStringTag species dispose asyncDispose") {
+	for _, name := range strings.Fields("iterator asyncIterator hasInstance toPrimitive toStringTag species dispose asyncDispose isConcatSpreadable unscopables match matchAll replace search split") {
 		symbol := r.add(&object{traits: traits{class: symbolClass}, slots: []val{str("Symbol." + name)}})
 		r.install("Symbol."+name, property{value: key{symbol: symbol}.val()})
 	}
@@ -188,7 +189,7 @@ func (r *realm) finish() {
 	}
 }
 
-// readPrelude visits the entries of the prelude, and returns its calls of inherit and unsupported.
+// readPrelude visits the entries of the prelude, and returns its directives, such as inherit.
 func readPrelude(visit func(entry)) (directives []string) {
 	for _, rest := range prelude {
 		for rest != "" {
@@ -200,7 +201,7 @@ func readPrelude(visit func(entry)) (directives []string) {
 			}
 			switch {
 			case line == "" || strings.HasPrefix(line, "//"):
-			case strings.HasPrefix(line, "inherit("), strings.HasPrefix(line, "unsupported("):
+			case !strings.HasPrefix(line, "function ") && !strings.Contains(line, " = "):
 				directives = append(directives, line)
 			default:
 				visit(parseEntry(rest[:size]))
@@ -330,14 +331,7 @@ func (r *realm) obey(line string) {
 	first, second, _ := strings.Cut(arguments, ", ")
 	if verb == "inherit" {
 		r.inherit(first, second)
-		return
-	}
-	owner, prefix := r.at(r.resolve(first).ref()), strings.TrimPrefix(first, "$")+"."
-	if first == "globalThis" {
-		prefix = ""
-	}
-	for name := range strings.FieldsSeq(strings.Trim(second, `"`)) {
-		stub := r.add(opaque(prefix + name)).val()
-		owner.properties = append(owner.properties, property{key: key{name: name}, value: stub, flags: writable | configurable})
+	} else {
+		r.declareAbsent(first, strings.Trim(second, `"`), verb == "unsupported")
 	}
 }

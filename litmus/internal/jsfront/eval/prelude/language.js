@@ -30,7 +30,7 @@ function $show(v) { return $isObject(v) ? $call(Object.prototype.toString, v) : 
 
 function $toPrimitive(v, hint) {
   if (!$isObject(v)) return v;
-  const convert = v[Symbol.toPrimitive];
+  const convert = $refuseOpaque(v)[Symbol.toPrimitive];
   if (convert != null) {
     const result = $call(convert, v, hint);
     if (!$isObject(result)) return result;
@@ -146,7 +146,7 @@ function $copyProperties(target, source, ...taken) {
 function $iterate(source) {
   const method = source?.[Symbol.iterator];
   if (method === $arrayValues && $classOf(source) === "array") return { $array: source, $index: $pin(0) };
-  if ($classOf(source) === "opaque") source(); // which is refused by name
+  $refuseOpaque(source);
   if (typeof method !== "function") throw new TypeError("this is not iterable");
   return $recordOf($call(method, source));
 }

@@ -180,6 +180,7 @@ Function.prototype.bind = function (self, ...first) {
     return new.target ? $construct(target, args, new.target === bound ? target : new.target) : $apply(target, self, args);
   }
   bound.$target = target;
+  if ($classOf(target) === "opaque") return bound;
   $put(bound, "length", 4, Math.max(target.length - first.length, 0));
   return $put(bound, "name", 4, "bound " + target.name);
 };
