@@ -32,10 +32,7 @@ const (
 	Fence                // Access.Op
 	Throw                // end the program with an uncaught exception; see Instr.Fault
 	Refuse               // end the search: what follows is not supported, or past a limit; see Instr.Fault
-	// Await idles until one of the thread's pending WaitAsync has been notified or times out, and ends that
-	// wait. Dst = 2×slot if it was notified, and 2×slot+1 if it timed out. If When is set, a timer is
-	// pending too, and may fire instead, with Dst = -1.
-	Await
+	Await                // idle until one of the Events; Dst says which
 
 	Load            // Dst = memory[A]
 	Store           // memory[A] = B
@@ -49,11 +46,27 @@ const (
 	WaitAsync
 )
 
+// Events is a set of what may end an Await.
+type Events uint8
+
+// The events, with what each gives. The prelude knows these numbers.
+const (
+	// WaitEnds ends one of the thread's pending WaitAsync: 2×slot if it was notified, 2×slot+1 if it timed out.
+	WaitEnds Events = 1 << iota
+	// TimerFires gives -1. Like a timeout, it needs time to pass.
+	TimerFires
+	// ImmediateRuns gives -2, and can always happen.
+	ImmediateRuns
+	// Lag asks whether the thread's latest waits took long: it gives -1 as a timer does, or else -2.
+	Lag
+)
+
 // An Instr is an instruction.
 type Instr struct {
-	Op   Opcode
-	Fn   value.Operator
-	When bool
+	Op     Opcode
+	Fn     value.Operator
+	When   bool
+	Events Events
 	// Selects marks a Branch that only picks a value, as CSEL does, and gives no control dependency.
 	Selects      bool
 	Dst, A, B, C Reg
@@ -102,6 +115,7 @@ type Code struct {
 	Loops   []Loop
 	Imports []Import
 	Origins []Origin // by instruction
+	Entry   *Trail
 }
 
 // A Block is a SharedArrayBuffer, or all the memory of a machine test.
@@ -201,6 +215,7 @@ type Program struct {
 	// Assumptions are the choices that the front end made for the program, a sentence each, such as how time passes.
 	Assumptions []string
 	Script      Script
+	Coverage    Coverage
 }
 
 // Codes returns the threads, and then After if there is one.

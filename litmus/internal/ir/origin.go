@@ -12,6 +12,12 @@ type Origin struct {
 	Text string
 	// Caller is the call that the instruction's function was entered by, or nil in a thread's own body.
 	Caller *Call
+	// Trails are those of a Branch: where it goes on, and where it jumps.
+	Trails [2]*Trail
+	// Bulk says that the access is one of many that a built-in function makes, such as set or fill.
+	Bulk bool
+	// Clock says that the result is a reading of the thread's clock, and so a finite number.
+	Clock bool
 }
 
 // A Call is a call site, and through Caller the ones around it.

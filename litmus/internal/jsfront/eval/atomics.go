@@ -176,7 +176,10 @@ func (m *machine) idle(c call) val {
 	if c.arg(1).isObject() && m.at(c.arg(1).ref()).site != nil {
 		at = *m.at(c.arg(1).ref()).site
 	}
-	in := m.instr(at, ir.Instr{Op: ir.Await, When: c.arg(0).Truthy(), Dst: ir.Reg(result.id)})
+	in := m.instr(at, ir.Instr{Op: ir.Await, Events: ir.WaitEnds, Dst: ir.Reg(result.id)})
+	if c.arg(0).Truthy() {
+		in.Events, in.When = in.Events|ir.TimerFires, true
+	}
 	in.Origin.Text = m.source(at.Span)
 	m.graph.Add(m.block, in)
 	m.certain = false

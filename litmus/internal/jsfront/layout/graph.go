@@ -23,6 +23,7 @@ type Block struct {
 	// If taken is not nil, the last instruction is a Branch to it.
 	next, taken *Block
 	dead        bool
+	trail       *ir.Trail
 
 	visit int // the latest walk that reached it
 	placement
@@ -48,11 +49,14 @@ type Graph struct {
 	blocks, spare []*Block
 	initial       []value.Value
 	constants     map[value.Value]ir.Reg
+	marked        map[ir.Mark]*Block // the latest block to get each
 	walks         int
 }
 
 // graphs keeps finished ones, since for a small program making a graph costs more than filling it.
-var graphs = sync.Pool{New: func() any { return &Graph{constants: map[value.Value]ir.Reg{}} }}
+var graphs = sync.Pool{New: func() any {
+	return &Graph{constants: map[value.Value]ir.Reg{}, marked: map[ir.Mark]*Block{}}
+}}
 
 // New returns a graph with an empty entry, to which nothing may jump.
 func New() *Graph {
@@ -72,7 +76,8 @@ func (g *Graph) release() {
 		*b = Block{instrs: b.instrs[:0]}
 	}
 	clear(g.constants)
-	*g = Graph{blocks: g.blocks[:0], spare: append(g.spare, g.blocks...), initial: g.initial[:0], constants: g.constants}
+	clear(g.marked)
+	*g = Graph{blocks: g.blocks[:0], spare: append(g.spare, g.blocks...), initial: g.initial[:0], constants: g.constants, marked: g.marked}
 	graphs.Put(g)
 }
 
@@ -118,7 +123,7 @@ func (g *Graph) Branch(b *Block, in Instr) (taken, next *Block) {
 
 // Cut empties a block, and marks as dead all that only it led to.
 func (g *Graph) Cut(b *Block) {
-	b.instrs, b.next, b.taken = nil, nil, nil
+	b.instrs, b.next, b.taken, b.trail = nil, nil, nil, nil
 	g.sweep()
 }
 
@@ -145,9 +150,11 @@ func (g *Graph) sweep() {
 // by first use, so that threads which do the same have the same code, and returns each one's new number:
 // ir.None for one that is not used. The graph may not be used again.
 func (g *Graph) Finish(results []ir.Reg) (code *ir.Code, renamed []ir.Reg) {
+	entry := g.linkTrails()
 	g.dropUnused(results)
 	g.skipEmptyBlocks()
 	code = g.layOut()
+	code.Entry = entry
 	renamed = make([]ir.Reg, len(g.initial))
 	code.Regs = make([]value.Value, 1, len(g.initial))
 	rename := func(r *ir.Reg) {
@@ -171,7 +178,9 @@ func (g *Graph) Finish(results []ir.Reg) (code *ir.Code, renamed []ir.Reg) {
 	return code, renamed
 }
 
-func (in *Instr) isPure() bool { return in.Op == ir.Move || in.Op == ir.Apply && !in.MayThrow }
+func (in *Instr) isPure() bool {
+	return in.Op == ir.Move || in.Op == ir.Apply && !in.MayThrow || in.Op == ir.Await && in.Events == ir.Lag
+}
 
 // dropUnused removes the computations on which no access, branch or result depends.
 func (g *Graph) dropUnused(results []ir.Reg) {
