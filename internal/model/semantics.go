@@ -41,6 +41,8 @@ type Definition struct {
 	Forced []expr.Axiom
 	// Err is a mistake made in putting the model together. It surfaces when the model is used.
 	Err error
+	// Origin is set if the model was read from a file.
+	Origin Origin
 
 	// The rest concerns JavaScript.
 	SW, HB expr.Rel
@@ -52,6 +54,14 @@ type Definition struct {
 
 	// Derive returns the facts that follow from a definition, which may have been edited.
 	Derive func(*Definition) Facts
+}
+
+// An Origin says how the files of a model came by its axioms.
+type Origin struct {
+	// Changes has a sentence for each file that includes another.
+	Changes []string
+	// Axioms are those that the files ended with, by which a later edit is noticed.
+	Axioms []expr.Axiom
 }
 
 // Semantics is a definition with its compiled form. It is immutable, and compiles on first use.

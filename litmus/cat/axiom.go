@@ -28,9 +28,12 @@ func (r *reader) axiom(p *parser, form *expression) error {
 	for form.is("never-between") && p.accept("and") {
 		operands = append(operands, p.expression())
 	}
-	name := fmt.Sprintf("%s at %s:%d", form.text, filepath.Base(p.file.Name), p.file.Position(form.offset).Line)
-	if p.accept("as") {
+	line := p.file.Position(form.offset).Line
+	name := fmt.Sprintf("%s at %s:%d", form.text, filepath.Base(p.file.Name), line)
+	shown, isNamed := fmt.Sprintf("the axiom on line %d", line), p.accept("as")
+	if isNamed {
 		name = r.fullName(p.take("the name of the axiom", word, quoted).text)
+		shown = slug(name)
 	}
 	if p.err != nil {
 		return p.err
@@ -45,12 +48,17 @@ func (r *reader) axiom(p *parser, form *expression) error {
 	if len(r.definition.Axioms) == maxAxioms {
 		return form.errorf("%w", limit.Exceeded(maxAxioms, "axioms in a model"))
 	}
-	if r.inherited[slug(name)] {
+	// A file that has been read to its end is an included one. Within one file, axioms may share a name.
+	if author := r.authors[slug(name)]; author != nil && author.finished {
 		r.definition = r.definition.Splice(name, a)
+		r.part.replaced = appendNew(r.part.replaced, shown)
 	} else {
 		r.definition.Axioms = append(r.definition.Axioms, a)
+		r.part.added = appendNew(r.part.added, shown)
 	}
-	r.inherited[slug(name)] = r.within != ""
+	if isNamed {
+		r.authors[slug(name)] = r.part
+	}
 	return nil
 }
 
@@ -101,7 +109,8 @@ func (r *reader) drop(name *expression) error {
 		return name.errorf("there is no axiom %s to drop: the model has %s", name.text, cmp.Or(strings.Join(slugs, ", "), "none yet"))
 	}
 	r.definition = r.definition.Splice(r.fullName(name.text))
-	delete(r.inherited, slug(name.text))
+	delete(r.authors, slug(name.text))
+	r.part.dropped = appendNew(r.part.dropped, slug(name.text))
 	return nil
 }
 
@@ -144,6 +153,7 @@ func (r *reader) redefine(p *parser) error {
 			return name.errorf("%w", errTermSize)
 		}
 	}
+	r.part.redefined = appendNew(r.part.redefined, name.text)
 	return r.checkSW(name)
 }
 

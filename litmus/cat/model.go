@@ -29,12 +29,14 @@ type reader struct {
 	// like is the built-in model or scheme whose architecture the file has. Nil is JavaScript, unless the
 	// file goes on to say otherwise.
 	like Model
-	// inherited holds the names of the axioms that came from a built-in model, and which the file may replace.
-	inherited map[string]bool
-	within    string   // the built-in model being read, or ""
-	included  []string // each file is read once
-	names     int
-	hasRaces  bool
+	part *part // the file being read
+	// authors gives the file that stated each named axiom, by its slug.
+	authors  map[string]*part
+	changes  []string // a sentence for each finished file that includes another
+	within   string   // the built-in model being read, or ""
+	included []string // each file is read once
+	names    int
+	hasRaces bool
 }
 
 func parseModel(path string, source []byte, open opener) (Model, error) {
@@ -42,7 +44,7 @@ func parseModel(path string, source []byte, open opener) (Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{open: open, inherited: map[string]bool{}, included: []string{filepath.Clean(path)}}
+	r := &reader{open: open, authors: map[string]*part{}, included: []string{filepath.Clean(path)}}
 	r.become(jsmm.Revised)
 	if err := r.read(f); err != nil {
 		return nil, err
@@ -66,14 +68,17 @@ func (r *reader) become(like Model) {
 // finish returns the model that has been read.
 func (r *reader) finish(name string) (Model, error) {
 	d := r.definition
-	d.Name = name
+	d.Name, d.Origin = name, model.Origin{Changes: r.changes, Axioms: d.Axioms}
 	if len(d.Axioms) == 0 {
 		return nil, errors.New("the model has no axiom, and so would allow everything")
 	}
 	var m Model
 	if d.Family == model.JavaScript {
 		d.SW = r.relationCalled("sw", jsmm.SW)
-		d.HB = r.relationCalled("hb", jsmm.HB.Redefine("sw", d.SW))
+		var err error
+		if d.HB, err = r.happensBefore(d.SW); err != nil {
+			return nil, err
+		}
 		if !r.hasRaces {
 			d.Race = jsmm.PaperRaces.Redefine("hb", d.HB)
 		}
@@ -106,7 +111,8 @@ func (r *reader) read(f *text.File) error {
 	if err != nil {
 		return err
 	}
-	p := &parser{file: f, tokens: tokens}
+	p, outer := &parser{file: f, tokens: tokens}, r.part
+	r.part = &part{file: f}
 	if err := r.title(p); err != nil {
 		return err
 	}
@@ -115,6 +121,11 @@ func (r *reader) read(f *text.File) error {
 			return cmp.Or(p.err, err)
 		}
 	}
+	r.part.finished = true
+	if len(r.part.includes) > 0 {
+		r.changes = append(r.changes, r.part.changes())
+	}
+	r.part = outer
 	return nil
 }
 
@@ -235,10 +246,13 @@ func (r *reader) include(name *expression) error {
 	if isBuiltIn {
 		path = name.text
 	}
-	switch {
-	case name.kind != quoted || slices.Contains(r.included, path):
+	// herd's cos.cat and cos-opt.cat choose co, which is built in here.
+	if name.kind != quoted || name.text == "cos.cat" || name.text == "cos-opt.cat" {
 		return nil
-	case name.text == "cos.cat" || name.text == "cos-opt.cat": // herd's, which choose co: that is built in here
+	}
+	r.part.includes = appendNew(r.part.includes, name.text)
+	switch {
+	case slices.Contains(r.included, path):
 		return nil
 	case len(r.included) > maxIncludes:
 		return name.errorf("%w", limit.Exceeded(maxIncludes, "included files"))
