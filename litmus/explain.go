@@ -1,16 +1,13 @@
 package litmus
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"slices"
 
-	"github.com/tearfree/tearfree/internal/model"
-	"github.com/tearfree/tearfree/litmus/internal/explore"
-	"github.com/tearfree/tearfree/litmus/internal/ir"
-	"github.com/tearfree/tearfree/litmus/internal/story"
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/execution"
+	"github.com/tearfree/tearfree/execution/draw"
+	"github.com/tearfree/tearfree/litmus/internal/prose"
 )
 
 // ExplainOptions say what to explain. The zero value asks about the program's own condition.
@@ -21,31 +18,11 @@ type ExplainOptions struct {
 	Outcome string
 }
 
-// A Finding says what a model makes of the outcomes in question: those that satisfy an exists, falsify a
-// forall, or match [ExplainOptions.Outcome].
-type Finding uint8
-
-// The findings.
-const (
-	NoQuestion  Finding = iota // there is no condition, and no outcome was given
-	Allowed                    // some valid execution has such an outcome
-	OnlyThinAir                // the only ones found pass a value round a cycle
-	Forbidden                  // none has, and the search was complete
-	Undecided                  // none was found, but the search was incomplete
-	OnlyHanging                // none was found, but such values are reached in a run in which a thread spins for ever
-)
-
-// String returns the finding in a few words.
-func (f Finding) String() string {
-	if f > OnlyHanging {
-		return fmt.Sprintf("Finding(%d)", uint8(f))
-	}
-	return [...]string{"no question", "allowed", "allowed only out of thin air", "forbidden", "undecided", "reached in a run that never ends"}[f]
-}
-
 // An Explanation says why a model allows or forbids some outcomes. [Explanation.String] puts it in words,
 // and [Explanation.Figure] in a picture.
 type Explanation struct {
+	// Finding is about the outcomes in question: those that satisfy an exists, falsify a forall, or match
+	// [ExplainOptions.Outcome].
 	Finding Finding
 	// Example is a valid execution with an outcome in question. With no question, it is any execution of a
 	// program in which no race was found.
@@ -67,12 +44,30 @@ type Explanation struct {
 	// Unroll is the bound that was used.
 	Unroll int
 
-	made        bool // by Explain
-	file, model string
-	question    question
-	family      model.Family
-	thinAir     bool // the search met cycles, in which it tried only the question's own values
-	untorn      bool // the Reasons leave out every candidate that tears a read
+	subject *prose.Subject // nil unless Explain made the explanation
+}
+
+// A Case is one execution in an [Explanation]. All its fields use the same event IDs.
+type Case struct {
+	// Outcome is nil if a thread spins for ever.
+	Outcome *Outcome
+	// ThinAir says that a value flows round a cycle of reads-from and data dependencies.
+	ThinAir bool
+	// Execution is nil under a hardware model.
+	Execution *execution.Execution
+	// Lines holds the source line of each event, or 0.
+	Lines   []int
+	Verdict execution.Verdict
+	// Races are the data races of a valid JavaScript execution.
+	Races []event.Pair
+	// Figure stresses the violation, or the first race.
+	Figure *draw.Figure
+	// Trace tells a valid execution in time order, if it waits or notifies, and is nil otherwise.
+	Trace *Trace
+	// Count is how many candidate executions fail for the same reason as an invalid one, itself included.
+	Count int
+
+	described *prose.Case
 }
 
 // Explain says why m allows or forbids the condition of p. For a program with no condition it shows a
@@ -93,9 +88,10 @@ func Explain(ctx context.Context, p *Program, m Model, options ExplainOptions) (
 		return nil, err
 	}
 	defer checker.Release()
+	subject := &prose.Subject{File: p.Name(), Model: m.String(), Family: t.Model.Family, Question: q.text, Forall: q.forall}
 	in := &inquiry{
-		Explanation: &Explanation{made: true, file: p.Name(), model: m.String(), question: q, family: t.Model.Family},
-		task:        t, program: t.Program, checker: checker,
+		Explanation: &Explanation{subject: subject}, question: q, task: t, program: t.Program, checker: checker,
+		describer: prose.Describer{Program: t.Program, Checker: checker},
 	}
 	err = in.decide(ctx)
 	if err == nil && in.Incomplete != nil && in.Hang == nil {
@@ -110,150 +106,56 @@ func Explain(ctx context.Context, p *Program, m Model, options ExplainOptions) (
 	return in.Explanation, err
 }
 
-// An inquiry is an explanation in the making.
-type inquiry struct {
-	*Explanation
-	task    explore.Task
-	program *ir.Program
-	checker *model.Checker // of the real model; the explorer has its own
-
-	hangMatches bool // the Hang spins, with the values in question
+// String returns the explanation for a reader who does not know the model.
+func (e *Explanation) String() string {
+	if !e.isWhole() {
+		return ""
+	}
+	return e.words().String()
 }
 
-// decide searches the valid executions for an example and a race.
-func (in *inquiry) decide(ctx context.Context) error {
-	// A glance settles most questions, and finds short executions.
-	glance := in.task
-	glance.Unroll, glance.Budget = cmp.Or(glance.Unroll, 2), candidateSteps
-	err := in.look(ctx, glance, in.settled)
-	if !in.settled() && (errors.Is(err, explore.ErrBudget) || err == nil && in.Incomplete != nil && in.task.Unroll == 0) {
-		err = in.lookFurther(ctx)
+// Figure returns a picture of the most instructive case, with the finding as its title and the argument
+// as its caption. If there is no execution to show, it has only those.
+func (e *Explanation) Figure() *draw.Figure {
+	if !e.isWhole() {
+		return new(draw.Figure)
 	}
-	in.conclude()
-	if in.Incomplete == nil {
+	return e.words().Figure()
+}
+
+// isWhole reports whether e and its cases come from [Explain], which alone can fill in their words.
+func (e *Explanation) isWhole() bool {
+	if e == nil || e.subject == nil {
+		return false
+	}
+	lacks := func(c *Case) bool {
+		return c != nil && (c.described == nil || c.Figure == nil || len(c.Figure.Events) != len(c.described.Lines))
+	}
+	return !lacks(e.Example) && !lacks(e.Race) && (e.Race == nil || len(e.Race.Races) > 0) &&
+		!slices.ContainsFunc(e.Reasons, func(c *Case) bool { return c == nil || lacks(c) || c.Verdict.Violation == nil })
+}
+
+// words returns the explanation as package prose tells it.
+func (e *Explanation) words() *prose.Explanation {
+	told := &prose.Explanation{
+		Subject: *e.subject, Finding: prose.Finding(e.Finding), Example: e.Example.words(), Race: e.Race.words(), Hang: e.Hang.words(),
+		Exhaustive: e.Exhaustive, Incomplete: e.Incomplete, Unroll: e.Unroll,
+	}
+	for _, c := range e.Reasons {
+		told.Reasons = append(told.Reasons, c.words())
+	}
+	return told
+}
+
+// words returns the case as package prose tells it, or nil for a nil one.
+func (c *Case) words() *prose.Case {
+	if c == nil {
 		return nil
 	}
-	return err
-}
-
-// look considers the executions of a task, until it has seen enough.
-func (in *inquiry) look(ctx context.Context, t explore.Task, enough func() bool) (failure error) {
-	t.Visit = func(leaf *explore.Leaf) bool {
-		failure = in.consider(ctx, leaf)
-		return failure == nil && !enough()
+	told := *c.described
+	told.Verdict, told.Races, told.Figure, told.Trace, told.Count = c.Verdict, c.Races, c.Figure, c.Trace.words(), c.Count
+	if c.Outcome != nil {
+		told.Ends, told.Outcome, told.Blocked = true, c.Outcome.String(), c.Outcome.Blocked
 	}
-	found, err := deepen(ctx, &t)
-	return in.note(t, found, cmp.Or(err, failure))
-}
-
-// note records how far a search got.
-func (in *inquiry) note(t explore.Task, found explore.Result, err error) error {
-	in.Unroll, in.thinAir, in.Incomplete = t.Unroll, found.ThinAir, cmp.Or(err, found.Cut)
-	return err
-}
-
-// lookFurther searches as [Explore] does, which is faster for wanting no executions. Only then does it go
-// after an execution, if that search shows that there is one to find.
-func (in *inquiry) lookFurther(ctx context.Context) error {
-	whole := in.task
-	whole.Want = nil
-	found, err := findAll(ctx, &whole)
-	if in.note(whole, found, err) != nil {
-		return err
-	}
-	racy := found.Race && in.task.Want == nil
-	spins := slices.ContainsFunc(found.Hangs, func(h story.Hang) bool { return h.Spins })
-	hangs := len(found.Hangs) > 0
-	byStates := found.Steps == 0
-	if byStates && hangs && in.Hang == nil {
-		in.lookBeyondBound(ctx)
-	}
-	var enough func() bool
-	switch {
-	case in.question.matches == nil:
-		ends := len(found.Outcomes) > 0
-		enough = func() bool {
-			return (in.Race != nil || !racy && (in.Example != nil || !ends)) && (in.Hang != nil || !hangs)
-		}
-	case in.question.mayMatch(found):
-		enough = in.settled
-	default: // only a run that spins can have the values in question
-		enough = func() bool {
-			return (in.Race != nil || !racy) && (in.Hang != nil || !hangs) && (in.hangMatches || !spins)
-		}
-	}
-	if enough() {
-		return nil
-	}
-	t := in.task
-	if !byStates { // the explorer has found its bound
-		t.Unroll = whole.Unroll
-	}
-	err = in.look(ctx, t, enough)
-	switch {
-	case err != nil:
-		return err
-	case enough(), !spins && !in.question.mayMatch(found): // the answer does not rest on this look
-		return in.note(whole, found, nil)
-	case in.Incomplete == nil && in.Example == nil && t.Want == nil && in.question.mayMatch(found):
-		return in.note(t, found, errors.New("internal error: the search lost an outcome that it had found"))
-	}
-	return nil
-}
-
-// settled reports whether further search could change nothing.
-func (in *inquiry) settled() bool {
-	if in.question.matches == nil && in.family == model.JavaScript {
-		return in.Race != nil
-	}
-	return in.Example != nil && !in.Example.ThinAir
-}
-
-func (in *inquiry) consider(ctx context.Context, leaf *explore.Leaf) error {
-	in.considerHang(leaf)
-	wanted := leaf.Outcome != nil && !leaf.Outcome.Spins() && (in.question.matches == nil || in.question.matches(leaf.Outcome)) &&
-		(in.Example == nil || in.Example.ThinAir && !leaf.ThinAir)
-	racy := in.Race == nil && leaf.HasRace()
-	if !wanted && !racy {
-		return nil
-	}
-	trace := leaf.Trace()
-	in.checker.Adopt(trace.Graph)
-	verdict, err := in.checker.Verdict(ctx)
-	if err != nil {
-		return err
-	}
-	if !verdict.Valid {
-		return errors.New("internal error: the search found an execution that is " + verdict.String())
-	}
-	c, err := in.newCase(leaf, trace, verdict)
-	if err == nil && wanted {
-		in.Example = c
-	}
-	if err == nil && racy {
-		in.Race = c
-	}
-	return err
-}
-
-func (in *inquiry) conclude() {
-	if in.settled() {
-		in.Incomplete = nil // one execution proves it
-	}
-	switch {
-	case in.question.matches == nil:
-		if in.Race != nil {
-			in.Example = nil
-		}
-	case in.Example != nil && in.Example.ThinAir:
-		in.Finding = OnlyThinAir
-	case in.Example != nil:
-		in.Finding = Allowed
-	case in.hangMatches:
-		in.Finding = OnlyHanging
-	case in.Incomplete != nil:
-		in.Finding = Undecided
-	default:
-		in.Finding = Forbidden
-	}
+	return &told
 }

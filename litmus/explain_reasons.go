@@ -49,13 +49,14 @@ func (in *inquiry) findReasons(ctx context.Context) error {
 	s := &survey{inquiry: in, bare: bare, seen: map[string]bool{}, groups: map[string]*reason{}}
 	defer s.publish()
 	// Under a model that never tears a read, the torn candidates are legion and all fail alike.
-	in.untorn = in.task.Model.WholeCells
-	if err := s.gather(ctx); err != nil || !in.untorn || !s.covered || len(s.groups) > 0 {
+	in.subject.Untorn = in.task.Model.WholeCells
+	if err := s.gather(ctx); err != nil || !in.subject.Untorn || !s.covered || len(s.groups) > 0 {
 		return err
 	}
-	in.untorn = false
-	if err = s.gather(ctx); len(s.groups) == 0 && !s.covered {
-		in.untorn, s.covered = true, true // that much is known
+	in.subject.Untorn = false
+	err = s.gather(ctx)
+	if len(s.groups) == 0 && !s.covered {
+		in.subject.Untorn, s.covered = true, true // that much is known
 	}
 	return err
 }
@@ -75,7 +76,7 @@ func (s *survey) gather(ctx context.Context) error {
 func (s *survey) search(ctx context.Context, axioms []expr.Axiom, room int) (failure error) {
 	t := s.task
 	t.Model = t.Model.WithAxioms(axioms)
-	t.Model.WholeCells = t.Model.WholeCells || s.untorn
+	t.Model.WholeCells = t.Model.WholeCells || s.subject.Untorn
 	t.Every, t.Unroll, t.Budget = true, s.Unroll, candidateSteps
 	t.Want = func(o *explore.Outcome) bool { return !o.Spins() && s.question.matches(o) }
 	s.room, s.missed = room, false
@@ -90,7 +91,7 @@ func (s *survey) search(ctx context.Context, axioms []expr.Axiom, room int) (fai
 	// An invalid execution may throw or run into a limit. That is no fault of the program.
 	found, err := explore.Run(ctx, t)
 	s.missed = s.missed || err != nil || found.Cut != nil
-	s.thinAir = s.thinAir || found.ThinAir && len(s.groups) == 0
+	s.subject.ThinAir = s.subject.ThinAir || found.ThinAir && len(s.groups) == 0
 	return cmp.Or(failure, ctx.Err())
 }
 
@@ -109,7 +110,7 @@ func (s *survey) judge(ctx context.Context, leaf *explore.Leaf) error {
 		return err
 	case best.Valid:
 		return fmt.Errorf("internal error: the search missed a valid execution with the outcome %v", show(s.program, &leaf.Outcome.Outcome))
-	case s.family == model.JavaScript:
+	case s.subject.Family == model.JavaScript:
 		return s.file(leaf, trace, best)
 	}
 	// The verdict has the order that gets furthest through the axioms, so no bound can lose that one.
@@ -126,12 +127,14 @@ func (s *survey) judgeOtherOrders(ctx context.Context, leaf *explore.Leaf, trace
 		if fmt.Sprint(&s.bare.Graph.CO) == filed {
 			return false
 		}
-		if orders++; orders > candidateOrders {
+		orders++
+		if orders > candidateOrders {
 			return true
 		}
 		s.checker.Graph.CO.Copy(&s.bare.Graph.CO)
 		verdict := execution.Verdict{Witness: s.checker.Witness()}
-		if verdict.Violation, failure = s.checker.Explain(ctx); failure == nil {
+		verdict.Violation, failure = s.checker.Explain(ctx)
+		if failure == nil {
 			failure = s.file(leaf, trace, verdict)
 		}
 		return failure != nil
@@ -145,7 +148,7 @@ func (s *survey) file(leaf *explore.Leaf, trace *explore.Trace, verdict executio
 	s.room--
 	var lines []int
 	for _, id := range verdict.Violation.Events {
-		if line := s.lineOf(trace, id); line > 0 {
+		if line := s.describer.Line(trace, id); line > 0 {
 			lines = append(lines, line)
 		}
 	}
@@ -154,16 +157,19 @@ func (s *survey) file(leaf *explore.Leaf, trace *explore.Trace, verdict executio
 	key, rank := fmt.Sprint(verdict.Violation.Axiom, lines), s.rank(leaf, trace.Graph, verdict.Violation)
 	group, count := s.groups[key], 1
 	if group != nil {
-		if group.Count++; slices.Compare(group.rank, rank) <= 0 {
+		group.Count++
+		if slices.Compare(group.rank, rank) <= 0 {
 			return nil
 		}
 		count = group.Count
 	}
 	c, err := s.newCase(leaf, trace, verdict)
-	if err == nil {
-		c.Count, c.culprits, c.oddness, s.groups[key] = count, lines, [5]int(rank), &reason{c, rank}
+	if err != nil {
+		return err
 	}
-	return err
+	c.Count, c.described.Culprits, c.described.Oddness = count, lines, [5]int(rank)
+	s.groups[key] = &reason{c, rank}
+	return nil
 }
 
 // rank is least for the most instructive candidate: one that a reader might well think possible. It has
@@ -179,7 +185,8 @@ func (s *survey) rank(leaf *explore.Leaf, g *graph.Graph, v *execution.Violation
 			torn++
 		}
 		for _, w := range slices.Compact(sources) {
-			if runs++; g.Events[w].Thread == g.Events[read].Thread && g.Events[w].Seq > g.Events[read].Seq {
+			runs++
+			if g.Events[w].Thread == g.Events[read].Thread && g.Events[w].Seq > g.Events[read].Seq {
 				backwards++
 			}
 		}
@@ -201,7 +208,7 @@ func (s *survey) publish() {
 		groups = append(groups, g)
 	}
 	slices.SortFunc(groups, func(a, b *reason) int {
-		return cmp.Or(slices.Compare(a.rank, b.rank), b.Count-a.Count, slices.Compare(a.culprits, b.culprits))
+		return cmp.Or(slices.Compare(a.rank, b.rank), b.Count-a.Count, slices.Compare(a.described.Culprits, b.described.Culprits))
 	})
 	for _, g := range groups {
 		s.Reasons = append(s.Reasons, g.Case)

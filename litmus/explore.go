@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/tearfree/tearfree/internal/limit"
+	"github.com/tearfree/tearfree/litmus/internal/driver"
 	"github.com/tearfree/tearfree/litmus/internal/explore"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
 	"github.com/tearfree/tearfree/litmus/internal/story"
@@ -33,6 +34,9 @@ type Result struct {
 	Race bool
 	// ThinAir says that the axioms also admit a cycle of reads-from and data dependencies.
 	ThinAir bool
+	// ThinAirOutcomes are some outcomes that only such cycles give, in order. A value in a cycle could be
+	// anything, so these are just the ones that the search met while it settled the Verdict.
+	ThinAirOutcomes []Outcome
 	// Hangs are the places where a thread can sleep or spin for ever, although every thread that can move gets
 	// its turns. An execution in which one spins has no outcome. HangsIncomplete says that some may be missing.
 	Hangs           []Hang
@@ -65,16 +69,12 @@ func (r *Result) String() string {
 	return strings.Join(parts, " ")
 }
 
-// Has reports whether the result lists an outcome with the same values and blocked threads.
-func (r *Result) Has(o Outcome) bool {
-	if r == nil {
-		return false
-	}
-	_, found := slices.BinarySearchFunc(r.Outcomes, o, Outcome.Compare)
-	return found
-}
+// Has reports whether the result lists an outcome with the same values and blocked threads. One that it
+// does not list need not be forbidden: ask [Result.Finding].
+func (r *Result) Has(o Outcome) bool { return r != nil && o.isIn(r.Outcomes) }
 
-// Equal reports whether r and other say the same. Reasons for being incomplete are compared as text.
+// Equal reports whether r and other say the same. Reasons for being incomplete are compared as text, and
+// ThinAirOutcomes, which are only examples, are not compared.
 func (r *Result) Equal(other *Result) bool {
 	if r == nil || other == nil {
 		return r == other
@@ -96,21 +96,23 @@ func Explore(ctx context.Context, p *Program, m Model, options Options) (*Result
 	if err != nil {
 		return nil, err
 	}
-	found, err := findAll(ctx, &t)
+	found, err := driver.Run(ctx, driver.Request{Task: t, Goal: driver.Outcomes})
 	if err != nil && !stopsShort(ctx, err) {
 		return nil, err
 	}
-	r := &Result{Race: found.Race, ThinAir: found.ThinAir, Incomplete: found.Cut, Unroll: t.Unroll}
+	r := &Result{Race: found.Race, ThinAir: found.ThinAir, Incomplete: found.Cut, Unroll: found.Unroll}
 	if err != nil {
 		r.Incomplete = err
 	}
 	r.HangsIncomplete = r.Incomplete != nil
 	if r.HangsIncomplete && err == nil {
-		beyond, covered := hangsByStates(ctx, &t, 0)
-		found.Hangs, r.HangsIncomplete = story.AddHangs(found.Hangs, beyond.Hangs...), !covered
+		beyond, err := driver.Run(ctx, driver.Request{Task: t, Goal: driver.Hangs})
+		found.Hangs = story.AddHangs(found.Hangs, beyond.Hangs...)
+		r.HangsIncomplete = err != nil
 	}
 	r.Hangs = showHangs(t.Program, found.Hangs)
-	r.Outcomes, r.Verdict = list(t.Program, found.Outcomes), verdict(t.Program, found)
+	r.Outcomes, r.Verdict = list(t.Program, found.Outcomes), verdict(t.Program, found.Result)
+	r.ThinAirOutcomes = slices.DeleteFunc(list(t.Program, found.ThinAirOutcomes), r.Has)
 	return r, err
 }
 

@@ -91,6 +91,11 @@ func (o Outcome) Compare(other Outcome) int {
 	)
 }
 
+func (o Outcome) isIn(sorted []Outcome) bool {
+	_, found := slices.BinarySearchFunc(sorted, o, Outcome.Compare)
+	return found
+}
+
 func compareShown(a, b string) int {
 	if a == b {
 		return 0

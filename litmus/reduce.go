@@ -7,6 +7,7 @@ import (
 
 	"github.com/tearfree/tearfree/execution"
 	"github.com/tearfree/tearfree/jsmm"
+	"github.com/tearfree/tearfree/litmus/internal/driver"
 	"github.com/tearfree/tearfree/litmus/internal/explore"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
 	"github.com/tearfree/tearfree/unisize"
@@ -42,7 +43,7 @@ func Reduce(ctx context.Context, p *Program, m jsmm.Model, options Options) (*Re
 		}
 		return r.Witness == nil
 	}
-	found, err := deepen(ctx, &t)
+	found, err := driver.Run(ctx, driver.Request{Task: t, Goal: driver.Executions})
 	switch {
 	case r.Witness != nil:
 		return r, nil

@@ -1,15 +1,13 @@
 package litmus
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
-	"github.com/tearfree/tearfree/litmus/internal/explore"
+	"github.com/tearfree/tearfree/litmus/internal/driver"
+	"github.com/tearfree/tearfree/litmus/internal/prose"
 	"github.com/tearfree/tearfree/litmus/internal/states"
-	"github.com/tearfree/tearfree/litmus/internal/story"
 )
 
 // VerifyOptions say what counts as a fault, and bound the search. The zero value is right for most programs.
@@ -80,14 +78,17 @@ type Verification struct {
 // OK reports whether the program is known to have no fault.
 func (v *Verification) OK() bool { return v != nil && v.Fault == NoFault && v.Incomplete == nil }
 
-const defaultMemoryMiB = 1024
-
-// What an answer may take for granted.
-const (
-	noSelfJustification = "No execution justifies itself out of thin air, which the standard allows and no machine shows."
-	onlyConstants       = "No value comes out of thin air, but for the condition's own constants."
-	timeoutsOrder       = "A timeout expires only when nothing else can move, and so is ordered after all that has happened."
-)
+// String returns the answer, the trace if there is one, and the assumptions.
+func (v *Verification) String() string {
+	if v == nil {
+		return ""
+	}
+	words := prose.Verification{
+		File: v.file, Model: v.model, Fault: v.Fault.String(), Message: v.Message, Trace: v.Trace.words(),
+		Incomplete: v.Incomplete, Assumptions: v.Assumptions, States: v.States, Unroll: v.Unroll,
+	}
+	return words.String()
+}
 
 // Verify looks for a data race, a deadlock, a livelock, an uncaught exception and a failed condition in p,
 // and stops at the first.
@@ -107,129 +108,38 @@ func Verify(ctx context.Context, p *Program, m Model, options VerifyOptions) (*V
 		return nil, fmt.Errorf("the memory limit of %d MiB is negative", options.MemoryMiB)
 	}
 	t.TimeoutsLast = options.TimeoutsLast
-	v := &verifier{Verification: &Verification{file: p.Name(), model: m.String()}, task: t, options: options}
-	switch {
-	case !interleaves(&t):
-		err = v.searchExecutions(ctx)
-	case options.AllowRaces:
-		err = v.searchRacy(ctx)
-	default:
-		_, err = v.searchStates(ctx, states.AllFaults, 0)
-		v.assumeIfOK(noSelfJustification)
+	request := driver.Request{Task: t, Goal: driver.FirstFault, AllowRaces: options.AllowRaces, MemoryMiB: options.MemoryMiB}
+	if report := options.Progress; report != nil {
+		request.Progress = func(steps int) { report(Progress{Steps: steps}) }
+		request.ProgressOfStates = func(count, bytes int) { report(Progress{States: count, Bytes: bytes}) }
 	}
+	found, err := driver.Run(ctx, request)
 	if err != nil && !stopsShort(ctx, err) {
 		return nil, err
 	}
+	v := &Verification{Fault: faults[found.Fault], States: found.States, Unroll: found.Unroll, file: p.Name(), model: m.String()}
+	switch {
+	case v.Fault != NoFault:
+		v.Trace, v.Message = newTrace(t.Program, found.Run), prose.Fault(t.Program, found.Fault, found.Run)
+		if found.FaultByThinAir {
+			v.Message += ", by a value out of thin air"
+		}
+	case err != nil:
+		v.Incomplete = err
+	case found.Cut != nil:
+		v.Incomplete = found.Cut
+	case found.OnlyInterleavings:
+		v.Assumptions = append(v.Assumptions, prose.NoSelfJustification)
+	case found.ThinAir:
+		v.Assumptions = append(v.Assumptions, prose.OnlyConstants)
+	}
 	if options.TimeoutsLast {
-		v.Assumptions = append(v.Assumptions, timeoutsOrder)
+		v.Assumptions = append(v.Assumptions, prose.TimeoutsLast)
 	}
 	v.Assumptions = slices.Concat(v.Assumptions, t.Program.Assumptions)
-	return v.Verification, err
+	return v, err
 }
 
-// A verifier is a verification in the making.
-type verifier struct {
-	*Verification
-	task    explore.Task
-	options VerifyOptions
-}
-
-func (v *verifier) assumeIfOK(assumption string) {
-	if v.OK() {
-		v.Assumptions = append(v.Assumptions, assumption)
-	}
-}
-
-var faultOfStates = map[states.Faults]Fault{
+var faults = map[states.Faults]Fault{
 	states.Race: DataRace, states.Deadlock: Deadlock, states.Livelock: Livelock, states.Throw: Exception, states.Condition: FailedCondition,
-}
-
-func (v *verifier) searchStates(ctx context.Context, stopAt states.Faults, budget int) (states.Result, error) {
-	t := statesTask(&v.task)
-	t.StopAt, t.Budget, t.MiB = stopAt, budget, cmp.Or(v.options.MemoryMiB, defaultMemoryMiB)
-	t.CheckGrounds = v.options.AllowRaces
-	if report := v.options.Progress; report != nil {
-		t.Progress = func(count, bytes int) { report(Progress{States: count, Bytes: bytes}) }
-	}
-	found, err := states.Run(ctx, t)
-	v.States, v.Incomplete = found.States, err
-	if found.Fault != 0 {
-		v.blame(faultOfStates[found.Fault], found.Run)
-	}
-	return found, err
-}
-
-// searchRacy tries the interleavings first. A fault in one is a fault, and where they are provably all the
-// executions, they settle it.
-func (v *verifier) searchRacy(ctx context.Context) error {
-	found, err := v.searchStates(ctx, states.AllFaults&^states.Race, statesBudget)
-	if v.Fault != NoFault || coversAll(found, err) {
-		return nil
-	}
-	v.States = 0
-	return v.searchExecutions(ctx)
-}
-
-func (v *verifier) searchExecutions(ctx context.Context) error {
-	t := v.task
-	t.VisitThrows = true
-	t.Visit = func(leaf *explore.Leaf) bool {
-		if fault := v.faultOf(leaf); fault != NoFault {
-			v.blame(fault, leaf.Run())
-			if leaf.ThinAir {
-				v.Message += ", by a value out of thin air"
-			}
-		}
-		return v.Fault == NoFault
-	}
-	if report := v.options.Progress; report != nil {
-		t.Progress = func(steps int) { report(Progress{Steps: steps}) }
-	}
-	// A glance with short loops finds most faults, and in a run that is easy to read.
-	glance := t
-	glance.Unroll, glance.Budget = 1, candidateSteps
-	found, err := explore.Run(ctx, glance)
-	t.Unroll = glance.Unroll
-	if v.Fault == NoFault && (errors.Is(err, explore.ErrBudget) || err == nil && found.Cut != nil) {
-		t.Unroll = v.task.Unroll
-		found, err = deepen(ctx, &t)
-	}
-	v.Unroll, v.Incomplete = t.Unroll, nil
-	if v.Fault == NoFault {
-		v.Incomplete = cmp.Or(err, found.Cut)
-	}
-	if found.ThinAir {
-		v.assumeIfOK(onlyConstants)
-	}
-	return err
-}
-
-func (v *verifier) faultOf(leaf *explore.Leaf) Fault {
-	o, c := leaf.Outcome, v.task.Program.Condition
-	switch {
-	case leaf.Thrown != nil:
-		return Exception
-	case !v.options.AllowRaces && leaf.HasRace():
-		return DataRace
-	case o == nil:
-		return NoFault
-	case o.Spins():
-		return Livelock
-	case len(o.Hangs) > 0:
-		return Deadlock
-	case o.Err != nil:
-		return Exception
-	case o.Violates(c):
-		return FailedCondition
-	}
-	return NoFault
-}
-
-// blame records a fault, with the run that shows it.
-func (v *verifier) blame(fault Fault, run *story.Run) {
-	if fault == DataRace {
-		run = run.UntilRace()
-	}
-	v.Fault, v.Trace, v.Incomplete = fault, newTrace(v.task.Program, run), nil
-	v.Message = message(v.task.Program, fault, run, v.Trace)
 }

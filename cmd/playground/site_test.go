@@ -36,7 +36,7 @@ func TestEveryLessonRuns(t *testing.T) {
 		if e.View == "verify" {
 			r.Action = "verify"
 			v := ask(t, r).Verification
-			if v == nil || v.OK == (len(v.Steps) > 0) {
+			if v == nil || v.OK == nil || *v.OK == (len(v.Trace) > 0) {
 				t.Errorf("%s has neither a proof nor a trace: %+v", e.File, v)
 			}
 			continue

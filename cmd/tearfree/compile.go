@@ -1,12 +1,9 @@
 package main
 
 import (
-	"context"
-
 	"github.com/spf13/cobra"
 
 	"github.com/tearfree/tearfree/compile"
-	"github.com/tearfree/tearfree/litmus"
 	"github.com/tearfree/tearfree/litmus/herd"
 )
 
@@ -22,11 +19,11 @@ func compileCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			program, err := parseFile(paths[0])
+			program, err := parseFile(cmd.Context(), paths[0])
 			if err != nil {
 				return err
 			}
-			file, err := compileUntil(cmd.Context(), program, scheme)
+			file, err := unlessStopped(cmd.Context(), func() ([]byte, error) { return herd.Compile(program, scheme) })
 			if err != nil {
 				return err
 			}
@@ -36,21 +33,4 @@ func compileCommand() *cobra.Command {
 	}
 	cmd.Flags().StringVar(&target, "target", compile.ARMv8.Name, "one of "+choices[compile.Scheme]())
 	return cmd
-}
-
-// compileUntil gives up when ctx ends. Compilation is bounded by limits alone, but the command is about to exit.
-func compileUntil(ctx context.Context, program *litmus.Program, scheme compile.Scheme) ([]byte, error) {
-	var file []byte
-	finished := make(chan error, 1)
-	go func() {
-		var err error
-		file, err = herd.Compile(program, scheme)
-		finished <- err
-	}()
-	select {
-	case err := <-finished:
-		return file, err
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
 }

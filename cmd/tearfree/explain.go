@@ -1,16 +1,18 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
-	"io"
 
 	"github.com/spf13/cobra"
 
+	"github.com/tearfree/tearfree/cmd/internal/forms"
 	"github.com/tearfree/tearfree/litmus"
 )
 
 func explainCommand() *cobra.Command {
 	var model, format string
+	var asJSON bool
 	var options litmus.ExplainOptions
 	cmd := &cobra.Command{
 		Use:   "explain [flags] FILE",
@@ -25,44 +27,64 @@ with no condition gets its data race, or else any execution.`,
   tearfree explain --model original --format svg examples/armv8-compilation-bug.js > bug.svg`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := oneOf("format", format, "text", "dot", "svg"); err != nil {
+			if err := oneOf("format", format, "text", "json", "dot", "svg"); err != nil {
 				return err
+			}
+			if asJSON && cmd.Flags().Changed("format") && format != "json" {
+				return fmt.Errorf("--json and --format %s exclude each other", format)
+			}
+			if asJSON {
+				format = "json"
 			}
 			m, err := modelFor(model, args[0])
 			if err != nil {
 				return err
 			}
-			program, err := parseFile(args[0])
-			if err != nil {
+			var e *litmus.Explanation
+			program, err := parseFile(cmd.Context(), args[0])
+			if err == nil {
+				if model == "" {
+					m = defaultModel(args[0], program)
+				}
+				printNotices(cmd.ErrOrStderr(), program, m)
+				e, err = litmus.Explain(cmd.Context(), program, m, options)
+			}
+			if e == nil {
+				if format == "json" {
+					printFailure(cmd, forms.NewFailure(args[0], m, err))
+				}
 				return err
 			}
-			if model == "" {
-				m = defaultModel(args[0], program)
+			if _, err := render(args[0], m, e, format).WriteTo(cmd.OutOrStdout()); err != nil {
+				return err
 			}
-			return explain(cmd, program, m, options, format)
+			if err == nil && e.Incomplete != nil {
+				cmd.PrintErrf("%v (--unroll %d), so the explanation is incomplete\n", e.Incomplete, e.Unroll)
+				return stopped
+			}
+			return err
 		},
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&model, "model", "", "one of "+choices[litmus.Model]()+defaultModels)
-	flags.StringVar(&format, "format", "text", "text, or a picture of the most instructive case as dot or svg")
+	flags.StringVar(&format, "format", "text", "text, json, or a picture of the most instructive case as dot or svg")
+	flags.BoolVar(&asJSON, "json", false, "print one JSON object")
 	flags.StringVar(&options.Outcome, "outcome", "", `explain this outcome instead of the condition, such as "r0=1 r1=0" or "blocked=0"`)
 	addUnrollFlag(cmd, &options.Options)
 	return cmd
 }
 
-func explain(cmd *cobra.Command, program *litmus.Program, m litmus.Model, options litmus.ExplainOptions, format string) error {
-	printNotices(cmd.ErrOrStderr(), program, m)
-	e, stop := litmus.Explain(cmd.Context(), program, m, options)
-	if e == nil {
-		return stop
+func render(path string, m litmus.Model, e *litmus.Explanation, format string) *bytes.Buffer {
+	b := new(bytes.Buffer)
+	switch format {
+	case "json":
+		forms.WriteLine(b, forms.NewExplanation(path, m, e))
+	case "dot":
+		b.WriteString(e.Figure().DOT())
+	case "svg":
+		b.WriteString(e.Figure().SVG())
+	default:
+		b.WriteString(e.String())
 	}
-	render := map[string]func() string{"text": e.String, "dot": e.Figure().DOT, "svg": e.Figure().SVG}[format]
-	if _, err := io.WriteString(cmd.OutOrStdout(), render()); err != nil {
-		return err
-	}
-	if stop == nil && e.Incomplete != nil {
-		cmd.PrintErrln(fmt.Sprintf("%v (--unroll %d), so the explanation is incomplete", e.Incomplete, e.Unroll))
-		return stopped
-	}
-	return stop
+	return b
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -90,11 +91,13 @@ func modelFor(name, path string) (litmus.Model, error) {
 	return pick[litmus.Model]("model", name)
 }
 
-func parseFile(path string) (*litmus.Program, error) {
-	if isMachineFile(path) {
-		return asm.ParseFile(path)
-	}
-	return bundle.ParseFile(path)
+func parseFile(ctx context.Context, path string) (*litmus.Program, error) {
+	return unlessStopped(ctx, func() (*litmus.Program, error) {
+		if isMachineFile(path) {
+			return asm.ParseFile(path)
+		}
+		return bundle.ParseFile(path)
+	})
 }
 
 func addUnrollFlag(cmd *cobra.Command, options *litmus.Options) {

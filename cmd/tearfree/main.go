@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tearfree/tearfree/cmd/internal/forms"
 	"github.com/tearfree/tearfree/litmus"
 )
 
@@ -57,14 +58,29 @@ func statusOf(err error) status {
 }
 
 // describe words an error for a person.
-func describe(err error) string {
-	switch {
-	case errors.Is(err, context.DeadlineExceeded):
-		return "stopped by --timeout"
-	case errors.Is(err, context.Canceled):
-		return "interrupted"
+func describe(err error) string { return forms.Describe(err) }
+
+// unlessStopped returns what work does, or gives up on it when ctx ends. It is for work that takes no context
+// because limits alone bound it, such as reading a file. The command exits soon after, which ends the work.
+func unlessStopped[T any](ctx context.Context, work func() (T, error)) (none T, _ error) {
+	type result struct {
+		value T
+		err   error
 	}
-	return err.Error()
+	if err := ctx.Err(); err != nil {
+		return none, err
+	}
+	finished := make(chan result, 1)
+	go func() {
+		value, err := work()
+		finished <- result{value, err}
+	}()
+	select {
+	case r := <-finished:
+		return r.value, r.err
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
 }
 
 func main() {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tearfree/tearfree/cmd/internal/forms"
 	"github.com/tearfree/tearfree/litmus"
 	"github.com/tearfree/tearfree/litmus/engine"
 )
@@ -40,7 +40,7 @@ func (j *engineJob) explore(cmd *cobra.Command, path string) (err error) {
 	if j.model, err = modelFor(j.modelName, path); err != nil {
 		return err
 	}
-	if j.program, err = parseFile(path); err != nil {
+	if j.program, err = parseFile(cmd.Context(), path); err != nil {
 		return err
 	}
 	printNotices(cmd.ErrOrStderr(), j.program, j.model)
@@ -70,7 +70,7 @@ func observeCommand() *cobra.Command {
 				return histogram{&job, seen, engine.Compare(seen, job.allowed)}.print(cmd, asJSON)
 			}
 			if asJSON {
-				_, _ = fmt.Fprintf(cmd.OutOrStdout(), `{"file":%s,"error":%s}`+"\n", quote(args[0]), quote(describe(err))) // err matters more
+				printFailure(cmd, forms.NewFailure(args[0], nil, err))
 			}
 			return err
 		},
@@ -85,6 +85,13 @@ func observeCommand() *cobra.Command {
 	return cmd
 }
 
+// printFailure prints the JSON that stands in for a result. The error that it tells of matters more than its own.
+func printFailure(cmd *cobra.Command, failure forms.Failure) {
+	var line bytes.Buffer
+	forms.WriteLine(&line, failure)
+	_, _ = line.WriteTo(cmd.OutOrStdout())
+}
+
 // A histogram is the answer of observe.
 type histogram struct {
 	*engineJob
@@ -95,7 +102,7 @@ type histogram struct {
 func (h histogram) print(cmd *cobra.Command, asJSON bool) error {
 	var b bytes.Buffer
 	if asJSON {
-		h.writeJSON(&b)
+		forms.WriteLine(&b, forms.NewObservation(h.program.Name(), h.model, h.options.Wasm, h.seen, h.allowed))
 	} else {
 		h.writeTable(&b)
 	}
@@ -127,6 +134,7 @@ func (h histogram) has(s engine.Standing) bool {
 
 var standingLabels = map[engine.Standing]string{
 	engine.Seen: "allowed", engine.Unseen: "allowed, not seen", engine.Forbidden: "FORBIDDEN, but seen", engine.Undecided: "not found, but seen",
+	engine.ThinAir: "allowed only out of thin air, but seen",
 }
 
 func (h histogram) writeTable(b *bytes.Buffer) {
@@ -159,21 +167,4 @@ func (h histogram) writeTable(b *bytes.Buffer) {
 		g = append(g, []string{mark, outcomeLabel(r.Outcome), fmt.Sprintf("%*d", width, r.Times), share, standingLabels[r.Standing]})
 	}
 	g.write(b)
-}
-
-func (h histogram) writeJSON(b *bytes.Buffer) {
-	fmt.Fprintf(b, `{"file":%s,"model":%s,"engine":%s,"wasm":%t,"iterations":%d,"outcomes":[`,
-		quote(h.program.Name()), quote(h.model.String()), quote(h.seen.Engine), h.options.Wasm, h.seen.Iterations())
-	for i, r := range h.rows {
-		if i > 0 {
-			b.WriteByte(',')
-		}
-		outcome, _ := json.Marshal(r.Outcome) // it does not fail
-		fmt.Fprintf(b, `%s,"count":%d,"standing":"%v"}`, bytes.TrimSuffix(outcome, []byte("}")), r.Times, r.Standing)
-	}
-	fmt.Fprintf(b, `],"forbidden":%t,"model_complete":%t,"complete":%t`, h.has(engine.Forbidden), h.allowed.Complete(), h.seen.Incomplete == nil)
-	if h.seen.Incomplete != nil {
-		fmt.Fprintf(b, `,"incomplete":%s`, quote(describe(h.seen.Incomplete)))
-	}
-	b.WriteString("}\n")
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tearfree/tearfree/cmd/internal/forms"
 	"github.com/tearfree/tearfree/litmus"
 	"github.com/tearfree/tearfree/litmus/herd"
 )
@@ -88,7 +89,8 @@ func (r *runner) run(cmd *cobra.Command, paths []string, jobs int) error {
 			_ = out.WriteByte('\n') // a bufio.Writer keeps its error for Flush
 		}
 		printed, overall = printed || rep.out.Len() > 0, overall.worse(rep.status)
-		if _, _ = rep.out.WriteTo(out); !more || rep.errs.Len() > 0 {
+		_, _ = rep.out.WriteTo(out) // likewise
+		if !more || rep.errs.Len() > 0 {
 			err = out.Flush()
 			cmd.PrintErr(rep.errs.String())
 		}
@@ -102,10 +104,7 @@ func (r *runner) run(cmd *cobra.Command, paths []string, jobs int) error {
 func (r *runner) report(ctx context.Context, f input) *report {
 	var program *litmus.Program
 	if f.err == nil {
-		f.err = ctx.Err()
-	}
-	if f.err == nil {
-		program, f.err = parseFile(f.path)
+		program, f.err = parseFile(ctx, f.path)
 	}
 	models := r.models
 	if len(models) == 0 {
@@ -114,14 +113,17 @@ func (r *runner) report(ctx context.Context, f input) *report {
 	rep, columns := new(report), make([]column, len(models))
 	for i, m := range models {
 		c := &columns[i]
-		if c.model, c.err = m, f.err; f.err == nil {
+		c.model, c.err = m, f.err
+		if f.err == nil {
 			printNotices(&rep.errs, program, m)
 			c.result, c.err = litmus.Explore(ctx, program, m, r.options)
 		}
 		r.judge(rep, f.path, *c)
 		switch {
+		case r.format == "json" && c.result == nil:
+			forms.WriteLine(&rep.out, forms.NewFailure(f.path, m, c.err))
 		case r.format == "json":
-			writeJSON(&rep.out, f.path, *c)
+			forms.WriteRun(&rep.out, f.path, m, c.result)
 		case r.format == "herd" && c.result != nil:
 			_ = herd.WriteLog(&rep.out, program, c.result) // a buffer does not fail
 		}
@@ -135,7 +137,8 @@ func (r *runner) report(ctx context.Context, f input) *report {
 // judge adds to a report what is wrong with a column.
 func (r *runner) judge(rep *report, path string, c column) {
 	complain := func(s status, message string) {
-		if rep.status = rep.status.worse(s); !bytes.Contains(rep.errs.Bytes(), []byte(message)) {
+		rep.status = rep.status.worse(s)
+		if !bytes.Contains(rep.errs.Bytes(), []byte(message)) {
 			rep.errs.WriteString(message + "\n")
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/tearfree/tearfree/cmd/internal/forms"
 	"github.com/tearfree/tearfree/litmus"
 )
 
@@ -80,7 +81,7 @@ func writeTable(b *bytes.Buffer, p *litmus.Program, columns []column) {
 		if o.Holds {
 			mark = "*"
 		}
-		add(mark, outcomeLabel(o), func(c column) string { return standing(c.result, o) })
+		add(mark, outcomeLabel(o), func(c column) string { return forms.Cell(c.result, o) })
 		if note := difference(columns, o); note != "" {
 			g[len(g)-1] = append(g[len(g)-1], "<- "+note)
 		}
@@ -100,11 +101,11 @@ func writeTable(b *bytes.Buffer, p *litmus.Program, columns []column) {
 			return unlessPartial(c, c.result.Verdict.String(), c.result.Verdict == litmus.Sometimes)
 		})
 	}
-	if some(func(c column) bool { return isJavaScript(c.model) }) {
+	if some(func(c column) bool { return forms.IsJavaScript(c.model) }) {
 		add(" ", "data race", raceCell)
 	}
 	if some(func(c column) bool { return c.result.ThinAir }) {
-		add(" ", "thin-air values (not listed)", func(c column) string { return yesNo(c.result.ThinAir) })
+		add(" ", "thin-air values (not all listed)", func(c column) string { return yesNo(c.result.ThinAir) })
 	}
 	if some(func(c column) bool { return len(c.result.Hangs) > 0 }) {
 		add(" ", "can hang", hangCell)
@@ -147,51 +148,41 @@ func writeHangs(b *bytes.Buffer, columns []column) {
 	}
 }
 
-func allOutcomes(columns []column) (outcomes []litmus.Outcome) {
+func allOutcomes(columns []column) []litmus.Outcome {
+	var results []*litmus.Result
 	for _, c := range columns {
-		outcomes = append(outcomes, c.result.Outcomes...)
+		results = append(results, c.result)
 	}
-	slices.SortStableFunc(outcomes, litmus.Outcome.Compare)
-	return slices.CompactFunc(outcomes, func(a, b litmus.Outcome) bool { return a.Compare(b) == 0 })
-}
-
-// standing never calls an outcome forbidden on the strength of a partial search.
-func standing(r *litmus.Result, o litmus.Outcome) string {
-	switch {
-	case r.Has(o):
-		return "allowed"
-	case r.Complete():
-		return "forbidden"
-	}
-	return "not found"
+	return forms.Rows(results)
 }
 
 // difference says how the models disagree on an outcome, if they do.
 func difference(columns []column, o litmus.Outcome) string {
 	var hardware, language []litmus.Model
-	differs := false
+	findings := map[litmus.Finding]bool{}
 	for _, c := range columns {
-		switch allows := c.result.Has(o); {
-		case allows && !isJavaScript(c.model):
+		finding := c.result.Finding(o)
+		switch isLanguage := forms.IsJavaScript(c.model); {
+		case finding == litmus.Undecided:
+			continue
+		case finding == litmus.Allowed && !isLanguage:
 			hardware = append(hardware, c.model)
-		case !allows && c.result.Complete():
-			differs = true
-			if isJavaScript(c.model) {
-				language = append(language, c.model)
-			}
+		case finding == litmus.Forbidden && isLanguage:
+			language = append(language, c.model)
 		}
+		findings[finding] = true
 	}
 	switch {
 	case len(hardware) > 0 && len(language) > 0:
 		return fmt.Sprintf("hardware (%s) allows what the language (%s) forbids", names(hardware), names(language))
-	case differs:
+	case len(findings) > 1:
 		return "differs"
 	}
 	return ""
 }
 
 func raceCell(c column) string {
-	if !isJavaScript(c.model) {
+	if !forms.IsJavaScript(c.model) {
 		return "-"
 	}
 	return unlessPartial(c, yesNo(c.result.Race), c.result.Race)

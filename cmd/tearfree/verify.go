@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tearfree/tearfree/cmd/internal/forms"
 	"github.com/tearfree/tearfree/litmus"
 )
 
@@ -64,8 +64,10 @@ func (v *verifier) run(cmd *cobra.Command, paths []string) error {
 		result, m, err := v.verify(cmd, f, m)
 		var out bytes.Buffer
 		switch {
+		case v.asJSON && result == nil:
+			forms.WriteLine(&out, forms.NewFailure(f.path, m, err))
 		case v.asJSON:
-			writeVerification(&out, f.path, m, result, err)
+			forms.WriteLine(&out, forms.NewVerification(f.path, m, result))
 		case result != nil && printed:
 			out.WriteString("\n" + result.String())
 		case result != nil:
@@ -85,7 +87,7 @@ func (v *verifier) verify(cmd *cobra.Command, f input, m litmus.Model) (*litmus.
 	if f.err != nil {
 		return nil, m, f.err
 	}
-	program, err := parseFile(f.path)
+	program, err := parseFile(cmd.Context(), f.path)
 	if err != nil {
 		return nil, m, err
 	}
@@ -133,42 +135,4 @@ func progressTo(w io.Writer, path string, now func() time.Time) func(litmus.Prog
 		}
 		_, _ = fmt.Fprintf(w, "%s: %s, %v\n", printable(path), work, last.Sub(start).Round(time.Second)) // progress is not worth failing for
 	}
-}
-
-type verificationJSON struct {
-	File       string          `json:"file"`
-	Model      string          `json:"model"`
-	OK         *bool           `json:"ok"`
-	Fault      string          `json:"fault,omitempty"`
-	Complete   bool            `json:"complete"`
-	Incomplete string          `json:"incomplete,omitempty"`
-	Message    string          `json:"message,omitempty"`
-	Trace      []litmus.Step   `json:"trace,omitzero"`
-	Cycle      int             `json:"cycle,omitempty"`
-	Hung       []litmus.Hang   `json:"hung,omitempty"`
-	Outcome    *litmus.Outcome `json:"outcome,omitempty"`
-	States     int             `json:"states,omitempty"`
-	Assumes    []string        `json:"assumes,omitempty"`
-}
-
-func writeVerification(b *bytes.Buffer, path string, m litmus.Model, v *litmus.Verification, err error) {
-	if v == nil {
-		writeJSON(b, path, column{model: m, err: err})
-		return
-	}
-	line := verificationJSON{
-		File: path, Model: m.String(), Fault: v.Fault.String(), Complete: v.Incomplete == nil,
-		Message: v.Message, States: v.States, Assumes: v.Assumptions,
-	}
-	if line.Complete {
-		line.OK = new(v.OK())
-	} else {
-		line.Incomplete = describe(v.Incomplete)
-	}
-	if t := v.Trace; t != nil {
-		line.Trace, line.Cycle, line.Hung, line.Outcome = append([]litmus.Step{}, t.Steps...), t.Cycle, t.Hangs, t.Outcome
-	}
-	encoder := json.NewEncoder(b)
-	encoder.SetEscapeHTML(false)
-	_ = encoder.Encode(line) // every field encodes, and a buffer does not fail
 }

@@ -19,7 +19,6 @@ type Checker struct {
 
 	exact, partial, races *runner
 	saved                 []*relation.Relation // CO at each depth of the search for one
-	steps                 int
 }
 
 // Checker returns a checker with an empty graph. Release it to spare the next caller its allocations.

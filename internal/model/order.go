@@ -31,6 +31,9 @@ func (c *Checker) someMO(ctx context.Context, judge *runner) (bool, error) {
 	// The order in which the writes were made usually does, and costs one evaluation rather than one a pair.
 	guessed := false
 	for a, b, open := c.Graph.UnorderedWrites(); open; a, b, open = c.Graph.UnorderedWrites() {
+		if err := ctx.Err(); err != nil {
+			return false, err
+		}
 		c.order(a, b)
 		guessed = true
 	}
@@ -49,9 +52,8 @@ type orderSearch struct {
 
 // extendOrder tries both ways of ordering two writes, for as long as the partial axioms hold.
 func (c *Checker) extendOrder(ctx context.Context, s orderSearch, depth int, viable bool) (bool, error) {
-	c.steps++
-	if c.steps%256 == 0 && ctx.Err() != nil {
-		return false, ctx.Err()
+	if err := ctx.Err(); err != nil {
+		return false, err
 	}
 	a, b, open := c.Graph.UnorderedWrites()
 	judge := s.judge
@@ -81,9 +83,14 @@ func (c *Checker) extendOrder(ctx context.Context, s orderSearch, depth int, via
 	return false, nil
 }
 
-// order puts one write before another.
+// order puts one write before another, and keeps CO transitive.
 func (c *Checker) order(a, b int) {
 	co := &c.Graph.CO
-	co.Add(a, b)
-	co.Closure(co)
+	for w := range co.Size() {
+		if w == a || co.Has(w, a) {
+			row := co.Row(w)
+			row.Union(row, co.Row(b))
+			row.Add(b)
+		}
+	}
 }

@@ -16,18 +16,23 @@ const (
 	Seen                      // allowed, and seen
 	Forbidden                 // seen, but forbidden
 	Undecided                 // seen, and missing from a result that may not list all that the model allows
+	ThinAir                   // seen, and allowed only out of thin air
 )
 
-// String returns "unseen", "seen", "forbidden" or "undecided".
+// String returns "unseen", "seen", "forbidden", "undecided" or "thin-air".
 func (s Standing) String() string {
-	if s > Undecided {
+	if s > ThinAir {
 		return fmt.Sprintf("Standing(%d)", uint8(s))
 	}
-	return [...]string{"unseen", "seen", "forbidden", "undecided"}[s]
+	return [...]string{"unseen", "seen", "forbidden", "undecided", "thin-air"}[s]
 }
 
 // MarshalText returns the form of [Standing.String].
 func (s Standing) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+var standingIfSeen = map[litmus.Finding]Standing{
+	litmus.Allowed: Seen, litmus.OnlyThinAir: ThinAir, litmus.Forbidden: Forbidden, litmus.Undecided: Undecided,
+}
 
 // A Row is an outcome that was seen, or is allowed, or both.
 type Row struct {
@@ -36,8 +41,8 @@ type Row struct {
 }
 
 // Compare sets what an engine did beside what a model allows of the same program, in the order of
-// [litmus.Outcome.Compare]. Nothing is forbidden by a result that is incomplete, or that leaves out
-// thin-air values: a compiler that removes a false dependency could produce one of those.
+// [litmus.Outcome.Compare]. The standing of what was seen follows [litmus.Result.Finding], so nothing is
+// forbidden by a result that is incomplete, or that admits thin-air values.
 func Compare(seen *Observation, allowed *litmus.Result) []Row {
 	var rows []Row
 	if allowed != nil {
@@ -45,14 +50,10 @@ func Compare(seen *Observation, allowed *litmus.Result) []Row {
 			rows = append(rows, Row{Count{Outcome: o}, Unseen})
 		}
 	}
-	unlisted := Undecided
-	if allowed.Complete() && !allowed.ThinAir {
-		unlisted = Forbidden
-	}
 	if seen != nil {
 		for _, c := range seen.Counts {
 			if c.Times > 0 {
-				rows = append(rows, Row{c, unlisted})
+				rows = append(rows, Row{c, standingIfSeen[allowed.Finding(c.Outcome)]})
 			}
 		}
 	}
@@ -65,9 +66,8 @@ func Compare(seen *Observation, allowed *litmus.Result) []Row {
 			continue
 		}
 		last := &merged[len(merged)-1]
-		if last.Times += r.Times; last.Standing == Unseen && last.Times > 0 {
-			last.Standing = Seen
-		}
+		last.Times += r.Times
+		last.Standing = r.Standing
 	}
 	return merged
 }

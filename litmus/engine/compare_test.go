@@ -34,6 +34,10 @@ func TestCompare(t *testing.T) {
 		{"complete", seen, &litmus.Result{Outcomes: listed}, "r=2 0 unseen; r=2 blocked=0 1 forbidden; r=10 5 seen"},
 		{"incomplete", seen, &litmus.Result{Outcomes: listed, Incomplete: errors.New("cut")}, "r=2 0 unseen; r=2 blocked=0 1 undecided; r=10 5 seen"},
 		{"thin air", seen, &litmus.Result{Outcomes: listed, ThinAir: true}, "r=2 0 unseen; r=2 blocked=0 1 undecided; r=10 5 seen"},
+		{
+			"found out of thin air", seen, &litmus.Result{Outcomes: listed[:1], ThinAir: true, ThinAirOutcomes: listed[1:]},
+			"r=2 0 unseen; r=2 blocked=0 1 undecided; r=10 5 thin-air",
+		},
 		{"no result", seen, nil, "r=2 blocked=0 1 undecided; r=10 5 undecided"},
 		{"no observation", nil, &litmus.Result{Outcomes: listed}, "r=2 0 unseen; r=10 0 unseen"},
 	} {

@@ -23,10 +23,10 @@ export function tableView({ condition, columns, rows }, explain) {
   }
   const outcomes = rows.slice(0, MOST_ROWS).map(({ outcome, holds, standings }) =>
     row([element("span", { className: "star" }, holds ? "★" : ""), element("code", {}, outcome || "(no variables)")],
-      standings.map((standing, i) => cell(standing, standing.replace(" ", "-"), columns[i], outcome))));
+      standings.map((standing, i) => cell(standing, standing.replaceAll(" ", "-"), columns[i], outcome))));
   const soFar = (column, isFinal) => (column.complete || isFinal ? "" : " so far");
-  const verdicts = columns.map((c) => cell(c.failure ? "" : c.verdict + soFar(c, c.verdict === "sometimes"), "verdict", c, ""));
-  const races = columns.map((c) => (c.failure || c.hardware ? "–" : (c.race ? "yes" : "no") + soFar(c, c.race)));
+  const verdicts = columns.map((c) => cell(!c.verdict ? "" : c.verdict + soFar(c, c.verdict === "sometimes"), "verdict", c, ""));
+  const races = columns.map((c) => (c.race === null ? "–" : (c.race ? "yes" : "no") + soFar(c, c.race)));
   const table = element("table", {},
     element("thead", {}, element("tr", {}, ["outcome", ...columns.map((c) => c.model)].map((name) => element("th", { scope: "col" }, name)))),
     element("tbody", {}, outcomes),
@@ -75,15 +75,15 @@ function refill(text) {
 }
 
 /** mark is called with a step's line, and those of its calls. */
-export function verificationView({ ok, fault, message, states, steps, cycle, hangs, assumptions }, mark) {
+export function verificationView({ ok, fault, message, incomplete, states, trace, cycle = 0, hung, assumes }, mark) {
   const summary = ok
     ? [badge("good", "ok"), ` No race, hang, exception or failed condition${states ? `, in ${states} states` : ""}.`]
-    : [badge(fault ? "bad" : "", fault || "undecided"), " ", message];
+    : [badge(fault ? "bad" : "", fault || "undecided"), " ", message ?? incomplete];
   return [
     element("p", { className: "summary" }, summary),
-    ...(steps?.length ? traceView(steps, cycle, mark) : []),
-    list("notes", (hangs ?? []).map((hang) => hang.text)),
-    list("notes hint", (assumptions ?? []).map((sentence) => `Assumed: ${sentence}`)),
+    ...(trace?.length ? traceView(trace, cycle, mark) : []),
+    list("notes", (hung ?? []).map((hang) => hang.text)),
+    list("notes hint", (assumes ?? []).map((sentence) => `Assumed: ${sentence}`)),
   ];
 }
 

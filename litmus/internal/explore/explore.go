@@ -55,6 +55,8 @@ var ErrBudget = errors.New("the search budget ran out")
 // A Result is what a search found.
 type Result struct {
 	Outcomes []*Outcome
+	// ThinAirOutcomes were first reached with a value out of thin air. Some may be among Outcomes too.
+	ThinAirOutcomes []*Outcome
 	// Satisfied and Refuted say that the condition is true, or false, in some execution. Those with an
 	// out-of-thin-air value count.
 	Satisfied, Refuted bool

@@ -166,6 +166,8 @@ func (s *search) depend(g *graph.Graph, id opID, on nodeID, plain, pick graph.In
 			from.Reads = from.Writes
 		}
 		switch {
+		case s.ops[read].thread != o.thread:
+			// Dependencies lie within sb. The code after the threads has this value from a thread's variable.
 		case read != id:
 			lower.Depend(g, dependency, from, o.events)
 		case plain == graph.Data && (o.kind.Action == access.RMW || dependency == pick) && o.events.Reads != o.events.Writes: // between the halves of an RMW

@@ -192,7 +192,9 @@ func (s *search) admit(o *Outcome, cyclic bool) {
 	} else {
 		s.result.Refuted = true
 	}
-	if !cyclic {
+	if cyclic {
+		s.result.ThinAirOutcomes = append(s.result.ThinAirOutcomes, o)
+	} else {
 		s.result.Outcomes = append(s.result.Outcomes, o)
 	}
 }

@@ -182,12 +182,11 @@ func (s *search) reshape() {
 // tick counts a unit of work, and reports whether the search may go on.
 func (s *search) tick() bool {
 	s.work++
-	// Large graphs and long threads make each unit slow, so they look at the context more often.
-	if s.work%256 == 0 || len(s.ops) > 64 || len(s.nodes) > 1024 {
-		s.fail(s.ctx.Err())
-		if s.overBudget() {
-			s.fail(ErrBudget)
-		}
+	s.fail(s.ctx.Err())
+	// A small search may overrun its budget a little. Large graphs and long threads make each unit slow.
+	isSlow := len(s.ops) > 64 || len(s.nodes) > 1024
+	if (s.work%256 == 0 || isSlow) && s.overBudget() {
+		s.fail(ErrBudget)
 	}
 	if s.work%(1<<14) == 0 && s.Progress != nil {
 		s.Progress(s.work)

@@ -26,7 +26,6 @@ type Solver struct {
 	position      []int
 	placed        relation.Set
 	up, down      relation.Set
-	branches      int
 }
 
 type span struct{ w, r int }
@@ -119,8 +118,8 @@ func (s *Solver) search(ctx context.Context) (bool, error) {
 	if !broken {
 		return true, nil
 	}
-	if s.branches++; s.branches%64 == 0 && ctx.Err() != nil {
-		return false, ctx.Err()
+	if err := ctx.Err(); err != nil {
+		return false, err
 	}
 	s.recording = true
 	mark := len(s.trail)

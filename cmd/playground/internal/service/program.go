@@ -2,8 +2,8 @@ package service
 
 import (
 	"context"
-	"slices"
 
+	"github.com/tearfree/tearfree/cmd/internal/forms"
 	"github.com/tearfree/tearfree/litmus"
 )
 
@@ -16,19 +16,15 @@ type Table struct {
 
 // A Column is what a model says of the whole program.
 type Column struct {
-	Model string `json:"model"`
+	forms.Run
 	// Failure says why the model has no result.
-	Failure  *Failure `json:"failure,omitempty"`
-	Verdict  string   `json:"verdict"`
-	Hardware bool     `json:"hardware"`
-	Race     bool     `json:"race"`
-	Complete bool     `json:"complete"`
-	Notes    []string `json:"notes"`
+	Failure *Failure `json:"failure,omitempty"`
+	Notes   []string `json:"notes"`
 
 	result *litmus.Result
 }
 
-// A Row is an outcome, with "allowed", "forbidden", "not found" or "" for each column.
+// A Row is an outcome, with the words of forms.Cell for each column, or "" for one with no result.
 type Row struct {
 	Outcome   string   `json:"outcome"`
 	Holds     bool     `json:"holds"`
@@ -55,11 +51,12 @@ func (j *job) run(ctx context.Context) (Reply, error) {
 func explore(ctx context.Context, p *litmus.Program, name string, m litmus.Model) Column {
 	r, err := litmus.Explore(ctx, p, m, litmus.Options{})
 	if r == nil {
-		return Column{Model: name, Failure: failureOf(err)}
+		return Column{Run: forms.Run{Subject: forms.Subject{File: programFile, Model: name}}, Failure: failureOf(err)}
 	}
-	c := Column{Model: name, Verdict: r.Verdict.String(), Hardware: isHardware(m), Race: r.Race, Complete: r.Complete(), Notes: litmus.Notices(p, m), result: r}
+	c := Column{Run: forms.NewRun(programFile, m, r), Notes: litmus.Notices(p, m), result: r}
+	c.Model = name // as the page must give it to ask for an explanation
 	if r.ThinAir {
-		c.Notes = append(c.Notes, "the model also allows values out of thin air, which are not listed")
+		c.Notes = append(c.Notes, "the model also allows values out of thin air, which are not all listed")
 	}
 	for _, h := range r.Hangs {
 		c.Notes = append(c.Notes, "in some run, "+h.Text)
@@ -74,15 +71,12 @@ func tabulate(p *litmus.Program, columns []Column) *Table {
 	if len(columns) == 0 {
 		return nil
 	}
-	var outcomes []litmus.Outcome
+	var results []*litmus.Result
 	for _, c := range columns {
-		if c.result != nil {
-			outcomes = append(outcomes, c.result.Outcomes...)
-		}
+		results = append(results, c.result)
 	}
-	slices.SortStableFunc(outcomes, litmus.Outcome.Compare)
 	t := &Table{Condition: p.Condition(), Columns: columns, Rows: []Row{}}
-	for _, o := range slices.CompactFunc(outcomes, func(a, b litmus.Outcome) bool { return a.Compare(b) == 0 }) {
+	for _, o := range forms.Rows(results) {
 		row := Row{Outcome: o.String(), Holds: o.Holds}
 		for _, c := range columns {
 			row.Standings = append(row.Standings, c.standing(o))
@@ -93,23 +87,10 @@ func tabulate(p *litmus.Program, columns []Column) *Table {
 }
 
 func (c *Column) standing(o litmus.Outcome) string {
-	switch {
-	case c.result == nil:
+	if c.result == nil {
 		return ""
-	case c.result.Has(o):
-		return "allowed"
-	case c.Complete:
-		return "forbidden"
 	}
-	return "not found"
-}
-
-// An Explanation is a picture, with the line of each of its events, and words.
-type Explanation struct {
-	Finding string `json:"finding"`
-	SVG     string `json:"svg"`
-	Lines   []int  `json:"lines"`
-	Text    string `json:"text"`
+	return forms.Cell(c.result, o)
 }
 
 func (j *job) explain(ctx context.Context, m litmus.Model) (Reply, error) {
@@ -121,26 +102,7 @@ func (j *job) explain(ctx context.Context, m litmus.Model) (Reply, error) {
 	if e == nil {
 		return Reply{}, err
 	}
-	shown := &Explanation{Finding: e.Finding.String(), Text: e.String()}
-	for _, c := range slices.Concat([]*litmus.Case{e.Example}, e.Reasons, []*litmus.Case{e.Race}) {
-		if c != nil {
-			shown.SVG, shown.Lines = c.Figure.SVG(), c.Lines
-			break
-		}
-	}
-	return Reply{Explanation: shown}, nil
-}
-
-// A Verification is the answer of verify, with the run that shows a fault.
-type Verification struct {
-	OK          bool          `json:"ok"`
-	Fault       string        `json:"fault"`
-	Message     string        `json:"message"`
-	States      int           `json:"states"`
-	Steps       []litmus.Step `json:"steps"`
-	Cycle       int           `json:"cycle"`
-	Hangs       []litmus.Hang `json:"hangs"`
-	Assumptions []string      `json:"assumptions"`
+	return Reply{Explanation: forms.NewExplanation(programFile, m, e)}, nil
 }
 
 // memoryMiB is less than the library's own bound, as a browser gives a page only so much.
@@ -163,12 +125,5 @@ func (j *job) verify(ctx context.Context, m litmus.Model) (Reply, error) {
 	if v == nil {
 		return Reply{}, err
 	}
-	shown := &Verification{OK: v.OK(), Fault: v.Fault.String(), Message: v.Message, States: v.States, Assumptions: v.Assumptions}
-	if v.Trace != nil {
-		shown.Steps, shown.Cycle, shown.Hangs = v.Trace.Steps, v.Trace.Cycle, v.Trace.Hangs
-	}
-	if v.Fault == litmus.NoFault && v.Incomplete != nil {
-		shown.Message = v.Incomplete.Error()
-	}
-	return Reply{Verification: shown}, nil
+	return Reply{Verification: forms.NewVerification(programFile, m, v)}, nil
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tearfree/tearfree/cmd/internal/forms"
 	"github.com/tearfree/tearfree/compile"
 	"github.com/tearfree/tearfree/jsmm"
 	"github.com/tearfree/tearfree/litmus"
@@ -48,12 +49,12 @@ type Reply struct {
 	Progress string   `json:"progress,omitempty"`
 	Failure  *Failure `json:"failure,omitempty"`
 
-	Models       []Model       `json:"models,omitempty"`
-	Text         string        `json:"text,omitempty"`
-	Table        *Table        `json:"table,omitempty"`
-	Explanation  *Explanation  `json:"explanation,omitempty"`
-	Verification *Verification `json:"verification,omitempty"`
-	Finding      *Finding      `json:"finding,omitempty"`
+	Models       []Model             `json:"models,omitempty"`
+	Text         string              `json:"text,omitempty"`
+	Table        *Table              `json:"table,omitempty"`
+	Explanation  *forms.Explanation  `json:"explanation,omitempty"`
+	Verification *forms.Verification `json:"verification,omitempty"`
+	Finding      *Finding            `json:"finding,omitempty"`
 }
 
 // A Failure is an error, with its place if it has one in the program or the model.
@@ -140,15 +141,10 @@ func (j *job) progress(format string, args ...any) {
 	}
 }
 
-func isHardware(m litmus.Model) bool {
-	_, isJavaScript := m.(jsmm.Model)
-	return !isJavaScript
-}
-
 func listModels() (r Reply) {
 	for _, m := range cat.BuiltIn() {
 		group := "language"
-		if isHardware(m) {
+		if !forms.IsJavaScript(m) {
 			group = "hardware"
 		}
 		if slices.ContainsFunc(emitted.Schemes(), func(s compile.Scheme) bool { return s.Name == m.String() }) {

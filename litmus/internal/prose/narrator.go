@@ -1,4 +1,4 @@
-package litmus
+package prose
 
 import (
 	"errors"
@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/text"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
 	"github.com/tearfree/tearfree/litmus/internal/story"
 	"github.com/tearfree/tearfree/litmus/internal/value"
@@ -18,6 +19,15 @@ type narrator struct {
 	program *ir.Program
 	run     *story.Run
 	memory  map[event.Range]byte // as the steps so far have left it
+}
+
+// Narrate returns the words for each step of a run.
+func Narrate(p *ir.Program, run *story.Run) []string {
+	n, words := newNarrator(p, run), make([]string, len(run.Steps))
+	for i := range words {
+		words[i] = text.OneLine(n.tell(i))
+	}
+	return words
 }
 
 func newNarrator(p *ir.Program, run *story.Run) *narrator {
@@ -113,7 +123,7 @@ func (n *narrator) notify(s *story.Step, place string) string {
 	words := fmt.Sprintf("notify on %s wakes %d", place, len(s.Woken))
 	var woken []string
 	for _, thread := range s.Woken {
-		woken = append(woken, namingOf(n.program).thread(thread))
+		woken = append(woken, NamingOf(n.program).Thread(thread))
 	}
 	if len(woken) == 0 {
 		return words + ": nobody is waiting"

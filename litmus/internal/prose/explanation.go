@@ -1,4 +1,4 @@
-package litmus
+package prose
 
 import (
 	"fmt"
@@ -17,19 +17,57 @@ const (
 	reasonsInFull = 2
 	reasonsListed = 10
 	racesListed   = 5
-	proseWidth    = 96
 )
 
 const raceDefinition = "Two accesses race if they share a byte, one writes, neither happens before the other, " +
 	"and they are not both atomic accesses to the same bytes."
 
+// A Finding is a litmus.Finding.
+type Finding uint8
+
+// The findings.
+const (
+	NoQuestion Finding = iota
+	Allowed
+	OnlyThinAir
+	Forbidden
+	Undecided
+	OnlyHanging
+)
+
+func (f Finding) String() string {
+	if f > OnlyHanging {
+		return fmt.Sprintf("Finding(%d)", uint8(f))
+	}
+	return [...]string{"no question", "allowed", "allowed only out of thin air", "forbidden", "undecided", "reached in a run that never ends"}[f]
+}
+
+// A Subject is what an explanation is about, and what its search noticed on the way.
+type Subject struct {
+	File, Model string
+	Family      model.Family
+	Question    string
+	Forall      bool // the outcomes in question are those that falsify the Question
+	ThinAir     bool // the search met cycles, in which it tried only the question's own values
+	Untorn      bool // the reasons leave out every candidate execution that tears a read
+}
+
+// An Explanation is a litmus.Explanation, ready to be told.
+type Explanation struct {
+	Subject
+	Finding       Finding
+	Example, Race *Case
+	Hang          *Trace
+	Reasons       []*Case
+	Exhaustive    bool
+	Incomplete    error
+	Unroll        int
+}
+
 // String returns the explanation for a reader who does not know the model.
 func (e *Explanation) String() string {
-	if !e.isWhole() {
-		return ""
-	}
-	var w prose
-	w.line(0, e.file+" under "+e.model)
+	var w page
+	w.line(0, e.File+" under "+e.Model)
 	w.line(0, e.headline())
 	for _, paragraph := range e.summary() {
 		w.gap()
@@ -61,15 +99,13 @@ func (e *Explanation) String() string {
 // as its caption. If there is no execution to show, it has only those.
 func (e *Explanation) Figure() *draw.Figure {
 	var f draw.Figure
-	if !e.isWhole() {
-		return &f
-	}
 	c := e.principal()
 	if c != nil {
 		f = *c.Figure
 		f.Events, f.Edges, f.Caption = slices.Clone(f.Events), slices.Clone(f.Edges), c.caption()
 	}
-	if f.Title = "Under " + e.model + ", " + e.headline(); len(e.Reasons) > 1 {
+	f.Title = "Under " + e.Model + ", " + e.headline()
+	if len(e.Reasons) > 1 {
 		f.Caption = append(f.Caption, fmt.Sprintf("Other candidate executions fail for %s.", counted(len(e.Reasons)-1, "other reason")))
 	}
 	if c == nil || e.Incomplete != nil || e.Finding == OnlyThinAir {
@@ -77,7 +113,7 @@ func (e *Explanation) Figure() *draw.Figure {
 	}
 	if e.Hang != nil && e.Example == nil {
 		for _, h := range e.Hang.Hangs {
-			f.Caption = append(f.Caption, "In some run, "+h.Text+".")
+			f.Caption = append(f.Caption, "In some run, "+h+".")
 		}
 	}
 	if key := legend(f.Edges); key != "" {
@@ -86,14 +122,18 @@ func (e *Explanation) Figure() *draw.Figure {
 	return &f
 }
 
-// isWhole reports whether e and its cases come from [Explain], which alone can fill in their words.
-func (e *Explanation) isWhole() bool {
-	if e == nil || !e.made {
-		return false
+// hang tells of a run that never ends, unless the example is one.
+func (w *page) hang(e *Explanation) {
+	exampleHangs := e.Example != nil && e.Example.Trace != nil && len(e.Example.Trace.Hangs) > 0
+	if e.Hang == nil || exampleHangs {
+		return
 	}
-	lacks := func(c *Case) bool { return c != nil && (c.Figure == nil || len(c.phrases) != len(c.Figure.Events)) }
-	return !lacks(e.Example) && !lacks(e.Race) && (e.Race == nil || len(e.Race.Races) > 0) &&
-		!slices.ContainsFunc(e.Reasons, func(c *Case) bool { return c == nil || lacks(c) || c.Verdict.Violation == nil })
+	if e.Finding != OnlyHanging {
+		w.gap()
+		w.paragraph(0, "Apart from that, the program can hang:")
+	}
+	w.gap()
+	w.trace(e.Hang)
 }
 
 func (e *Explanation) principal() *Case {
@@ -115,7 +155,11 @@ func (e *Explanation) headline() string {
 		return "the program has a data race"
 	case e.Finding == NoQuestion:
 		return "the program has no condition to explain"
-	case !e.question.forall:
+	case e.Finding == Undecided && e.Incomplete == nil && e.Forall:
+		finding = "undecided, but it can fail only out of thin air"
+	case e.Finding == Undecided && e.Incomplete == nil:
+		finding = "undecided, but it can happen only out of thin air"
+	case !e.Forall:
 	case e.Finding == Allowed:
 		finding = "does not hold"
 	case e.Finding == OnlyThinAir:
@@ -128,7 +172,7 @@ func (e *Explanation) headline() string {
 	if e.Finding == Forbidden && e.Hang != nil {
 		finding += ", but the program can hang"
 	}
-	return strings.Join(strings.Fields(e.question.text), " ") + ": " + finding
+	return strings.Join(strings.Fields(e.Question), " ") + ": " + finding
 }
 
 func (e *Explanation) summary() (paragraphs []string) {
@@ -136,7 +180,7 @@ func (e *Explanation) summary() (paragraphs []string) {
 		paragraphs = append(paragraphs, e.shortfall())
 	}
 	such := "such an outcome"
-	if e.question.forall {
+	if e.Forall {
 		such = "an outcome that makes the condition false"
 	}
 	switch e.Finding {
@@ -151,7 +195,7 @@ func (e *Explanation) summary() (paragraphs []string) {
 			"it is written only because it was read, and read only because it was written. No real engine is known to do that.")
 	}
 	paragraphs = append(paragraphs, e.candidateSummary(such))
-	if e.thinAir {
+	if e.ThinAir {
 		paragraphs = append(paragraphs, "A value could also flow round a cycle of reads and writes, out of thin air. "+
 			"Only the numbers in the question were tried as that value.")
 	}
@@ -181,16 +225,16 @@ func (e *Explanation) candidateSummary(such string) string {
 	for _, c := range e.Reasons {
 		total += c.Count
 	}
-	if e.untorn {
+	if e.Untorn {
 		noun = "untorn " + noun
 	}
 	definition := " A candidate is a run of each thread, with a choice of " + [...]string{
 		model.JavaScript: "the write that each byte is read from.",
 		model.MixedSize:  "the write that each byte is read from, and of the order of the writes to it.",
 		model.UniSize:    "one write for each read to take its whole value from, and of the order of the writes to each location.",
-	}[e.family]
+	}[e.Family]
 	switch {
-	case total == 0 && e.Exhaustive && e.untorn:
+	case total == 0 && e.Exhaustive && e.Untorn:
 		return "No untorn candidate execution has " + such + ", and the model lets no aligned read tear." + definition
 	case total == 0 && e.Exhaustive:
 		return "No candidate execution has " + such + ", so no axiom is needed to rule it out." + definition
@@ -210,7 +254,7 @@ func (e *Explanation) candidateSummary(such string) string {
 // blame names the broken axiom and its lines.
 func (c *Case) blame() string {
 	var lines []string
-	for _, line := range c.culprits {
+	for _, line := range c.Culprits {
 		lines = append(lines, strconv.Itoa(line))
 	}
 	switch len(lines) {
@@ -224,18 +268,18 @@ func (c *Case) blame() string {
 
 func (c *Case) ending() string {
 	switch {
-	case c.Outcome == nil:
+	case !c.Ends:
 		return "No outcome: a thread spins for ever."
-	case c.Outcome.String() == "":
+	case c.Outcome == "":
 		return "The outcome has no variables."
 	}
-	return "Outcome: " + c.Outcome.String()
+	return "Outcome: " + c.Outcome
 }
 
 // notes returns the remarks on a valid execution: blocked threads, torn reads and races.
 func (c *Case) notes() (notes []string) {
-	for i := 0; c.Outcome != nil && i < len(c.Outcome.Blocked); i++ {
-		notes = append(notes, fmt.Sprintf("Thread %d waits for ever: no notify wakes it.", c.Outcome.Blocked[i]))
+	for _, thread := range c.Blocked {
+		notes = append(notes, fmt.Sprintf("Thread %d waits for ever: no notify wakes it.", thread))
 	}
 	notes = append(notes, c.remarks...)
 	for _, race := range c.Races[:min(len(c.Races), racesListed)] {

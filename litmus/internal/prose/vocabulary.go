@@ -1,4 +1,4 @@
-package litmus
+package prose
 
 import (
 	"fmt"
@@ -67,14 +67,14 @@ var meanings = map[string]string{
 
 // meaningOf returns a plain sentence for a built-in axiom. For any other, even under the name of a
 // built-in one, it returns the definition.
-func (in *inquiry) meaningOf(name string) string {
+func (d Describer) meaningOf(name string) string {
 	var own []expr.Axiom
-	for _, a := range in.checker.Axioms {
+	for _, a := range d.Checker.Axioms {
 		if a.Name() == name {
 			own = append(own, a)
 		}
 	}
-	if len(own) == 1 && isBuiltIn(own[0], &in.checker.Definition) && meanings[name] != "" {
+	if len(own) == 1 && isBuiltIn(own[0], &d.Checker.Definition) && meanings[name] != "" {
 		return meanings[name]
 	}
 	var definitions []string
@@ -202,25 +202,4 @@ func nounFor(e *event.Event) string {
 		return "write"
 	}
 	return "fence"
-}
-
-func ordinal(n int) string {
-	if last := n % 10; last >= 1 && last <= 3 && n/10%10 != 1 {
-		return fmt.Sprint(n, [...]string{1: "st", 2: "nd", 3: "rd"}[last])
-	}
-	return fmt.Sprint(n, "th")
-}
-
-func listInWords(items []string) string {
-	if last := len(items) - 1; last > 0 {
-		return strings.Join(items[:last], ", ") + " and " + items[last]
-	}
-	return strings.Join(items, "")
-}
-
-func counted(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

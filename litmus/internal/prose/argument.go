@@ -1,43 +1,14 @@
-package litmus
+package prose
 
 import (
 	"fmt"
 	"strings"
-	"unicode"
 
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/execution"
 )
 
-// prose is text with indented paragraphs.
-type prose struct{ strings.Builder }
-
-func (w *prose) gap() { w.WriteByte('\n') }
-
-// line writes text on one line. What comes from the user's file may not command a terminal.
-func (w *prose) line(indent int, text string) {
-	text = strings.Map(func(r rune) rune {
-		if !unicode.IsGraphic(r) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text)
-	w.WriteString(strings.Repeat(" ", indent) + text + "\n")
-}
-
-func (w *prose) paragraph(indent int, text string) {
-	line := ""
-	for word := range strings.FieldsSeq(text) {
-		if line != "" && indent+len(line)+1+len(word) > proseWidth {
-			w.line(indent, line)
-			line = ""
-		}
-		line = strings.TrimPrefix(line+" "+word, " ")
-	}
-	w.line(indent, line)
-}
-
-func (w *prose) listing(c *Case) {
+func (w *page) listing(c *Case) {
 	w.gap()
 	w.line(2, c.ending())
 	for line := range strings.Lines(c.listing) {
@@ -45,13 +16,7 @@ func (w *prose) listing(c *Case) {
 	}
 }
 
-func (w *prose) trace(t *Trace) {
-	for line := range strings.Lines(t.String()) {
-		w.line(2, strings.TrimSuffix(line, "\n"))
-	}
-}
-
-func (w *prose) valid(c *Case) {
+func (w *page) valid(c *Case) {
 	if c.Trace != nil {
 		w.gap()
 		w.trace(c.Trace)
@@ -79,13 +44,13 @@ func (w *prose) valid(c *Case) {
 }
 
 // reasons gives the first reason in full, and the next if it is as instructive. Others get a line each.
-func (w *prose) reasons(all []*Case) {
+func (w *page) reasons(all []*Case) {
 	inFull, told := true, map[string]bool{}
 	for i, c := range all[:min(len(all), reasonsListed)] {
 		if inFull {
 			w.gap()
 		}
-		inFull = inFull && i < reasonsInFull && c.oddness == all[0].oddness
+		inFull = inFull && i < reasonsInFull && c.Oddness == all[0].Oddness
 		w.line(0, fmt.Sprintf("Reason %d (%s): %s", i+1, counted(c.Count, "candidate"), c.blame()))
 		if !told[c.meaning] {
 			meaning, defines := strings.CutSuffix(c.meaning, happensBefore)
@@ -104,7 +69,7 @@ func (w *prose) reasons(all []*Case) {
 	}
 }
 
-func (w *prose) invalid(c *Case) {
+func (w *page) invalid(c *Case) {
 	w.listing(c)
 	w.gap()
 	switch v := plainly(c.Verdict.Violation); {
@@ -131,7 +96,7 @@ func isCycle(edges []execution.Edge) bool {
 	return true
 }
 
-func (w *prose) steps(c *Case, v *execution.Violation) {
+func (w *page) steps(c *Case, v *execution.Violation) {
 	name, shown := c.Figure.Name, map[event.Pair]int{}
 	for i, s := range v.Steps {
 		number := fmt.Sprintf("%d. ", i+1)
@@ -165,7 +130,7 @@ func (w *prose) steps(c *Case, v *execution.Violation) {
 }
 
 // edges writes each edge in symbols and in words. shown gives the step that put a pair in tot.
-func (w *prose) edges(indent int, c *Case, edges []execution.Edge, shown map[event.Pair]int) {
+func (w *page) edges(indent int, c *Case, edges []execution.Edge, shown map[event.Pair]int) {
 	symbols, widest := make([]string, len(edges)), len("Init rf a")
 	for i, e := range edges {
 		symbols[i] = c.Figure.Name(e.From) + " " + e.Relation + " " + c.Figure.Name(e.To)
