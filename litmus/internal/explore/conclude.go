@@ -86,6 +86,7 @@ func (s *search) record(cyclic bool) {
 	if o == nil {
 		return // a limit has ended the search
 	}
+	s.recordWays()
 	if o.Spins() && (s.passing || !s.spinsForEver(true)) {
 		o = nil // only its races count
 	}

@@ -41,6 +41,8 @@ type Task struct {
 	Every, Torn bool
 	// VisitThrows hands Visit the executions that throw. Otherwise the first one ends the search.
 	VisitThrows bool
+	// Cover asks for Result.Ways. It needs a Visit, which turns Symmetry off.
+	Cover bool
 
 	// Progress, if not nil, is called now and then with the steps so far.
 	Progress func(steps int)
@@ -63,6 +65,8 @@ type Result struct {
 	Race, ThinAir      bool
 	// Hangs are the places where a thread can sleep or spin for ever.
 	Hangs []story.Hang
+	// Ways are all that any allowed execution takes, provided that the search ended with no Cut.
+	Ways ir.Ways
 	// Cut, if not nil, says where an allowed execution went beyond what the search covers.
 	Cut error
 	// Steps is the work that the search did, in the units of a Budget.

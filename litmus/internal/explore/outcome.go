@@ -149,7 +149,7 @@ func (s *search) finished() bool {
 		return false
 	case o.filtered:
 		return true
-	case !s.uses(OneWitness) || s.Every:
+	case !s.uses(OneWitness) || s.Every || s.mayTakeNewWay():
 		return false
 	case s.thinAir:
 		return o.reached || s.passing

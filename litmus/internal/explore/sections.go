@@ -25,7 +25,7 @@ type passage struct {
 }
 
 // markerLabels names the events of the passages that do not read.
-var markerLabels = map[story.Action]string{story.Notify: "notify", story.Wake: "wake", story.Timeout: "timeout", story.Timer: "timer"}
+var markerLabels = map[story.Action]string{story.Notify: "notify", story.Wake: "wake", story.Timeout: "timeout", story.Timer: "timer", story.GoOn: "go on"}
 
 // sectionOperands returns the index and the count or timeout of the wait or notify that a thread is at.
 func (s *search) sectionOperands(index int) [2]nodeID {
@@ -45,7 +45,7 @@ func (s *search) canResumeBy(index int, timePasses bool) bool {
 			return true
 		}
 	}
-	return flow.HasTimer(in) && timePasses
+	return flow.MayGoOn(in) || flow.HasTimer(in) && timePasses
 }
 
 // timeMayPass reports whether timeouts may expire now.
@@ -169,6 +169,14 @@ func (s *search) endWaits(index int) {
 			return s.pass(index, w.At, p, flow.Ending(&w))
 		})
 	}
+	if flow.MayGoOn(in) {
+		s.try(func() bool {
+			if in.Events&ir.TimerFires != 0 && timePasses {
+				s.editThread(index).unlucky = len(s.turns) // the timer gets its turn, so this cannot repeat for ever
+			}
+			return s.pass(index, event.Range{}, passage{action: story.GoOn}, flow.WentOn)
+		})
+	}
 	if flow.HasTimer(in) && timePasses {
 		s.try(func() bool {
 			return s.pass(index, event.Range{}, passage{action: story.Timer, late: s.TimeoutsLast}, flow.TimerFired)
@@ -184,6 +192,8 @@ func (s *search) pass(index int, at event.Range, p passage, result value.Value) 
 	// A blocking wait that times out leaves the queue as it found it, so the execution would be allowed
 	// without it. Not so one that had to let the other threads come to rest first.
 	leavesNoTrace := p.action == story.Timeout && in.Op == ir.Wait && !p.late
+	// So does going on at once, unless that puts off a pending wait, whose end a spin would seem to starve.
+	leavesNoTrace = leavesNoTrace || p.action == story.GoOn && in.Events&ir.WaitEnds == 0
 	if !leavesNoTrace {
 		t.effects++
 	}

@@ -14,7 +14,7 @@ import (
 // If the execution is not complete, false means that no completion spins for ever.
 func (s *search) spinsForEver(complete bool) bool {
 	for i := range s.threads {
-		// A store-exclusive that can succeed does so in the end.
+		// A store-exclusive that can succeed does so in the end, and a timer fires.
 		if t := &s.threads[i]; t.status == spinning && t.unlucky > int(s.idleSince(i)) {
 			return false
 		}

@@ -26,6 +26,9 @@ func (s *search) start() {
 		s.addThread(code)
 		s.survey(code, &found)
 	}
+	if s.Cover {
+		s.result.Ways = make(ir.Ways, len(s.threads))
+	}
 	s.fallible = found.bigInts
 	s.swaps = s.findSwaps()
 	s.sleeps = s.maySleep(found)
@@ -67,7 +70,8 @@ func (s *search) survey(code *ir.Code, found *features) {
 		}
 		if flow.EntersSection(in) || in.Op == ir.Await {
 			found.sections = true
-			if s.Model.Family != model.JavaScript {
+			onlyTime := in.Op == ir.Await && in.Events&^(ir.TimerFires|ir.ImmediateRuns|ir.Lag) == 0 && in.Events != 0
+			if s.Model.Family != model.JavaScript && !onlyTime {
 				s.fail(s.errorAt(in, errNoWait))
 			}
 		}

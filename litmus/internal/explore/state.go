@@ -50,6 +50,7 @@ type progress struct {
 	thrown   *exception // the first, if there is one
 	queues   waitq.Queues
 	passages *passage
+	forks    *fork
 
 	outcome    *Outcome // once every value in it is known
 	mayRace    bool     // some completion may race

@@ -185,6 +185,9 @@ func (s *search) demanded(quiet bool) demand {
 		}
 	}
 	s.wantConstraints(&d)
+	if quiet {
+		s.wantForks(&d)
+	}
 	if quiet && s.outcome == nil {
 		for i := range s.Program.Vars {
 			if v := &s.Program.Vars[i]; v.Owner >= 0 {

@@ -37,7 +37,7 @@ type thread struct {
 	alternative int
 	// The latest load-exclusive that no store-exclusive has followed, or noOp.
 	reserved opID
-	// How many turns there were in search.turns when a store-exclusive last failed without need.
+	// How many turns there were in search.turns when a store-exclusive last failed without need, or a timer was put off.
 	unlucky int
 	cause   error // of a cut
 	// exhausted says that the cause is a limit on the work for one path, which ends the whole search.
@@ -184,6 +184,7 @@ func (s *search) branch(index int, t *thread, in *ir.Instr) {
 		return
 	}
 	t.cond = 0
+	s.noteFork(index, t.pc, cond)
 	if s.nodes[cond].tainted {
 		if !in.Selects {
 			s.control(t, cond)

@@ -14,8 +14,9 @@ var (
 	OK       = value.Text("ok")
 	NotEqual = value.Text("not-equal")
 	TimedOut = value.Text("timed-out")
-	// TimerFired is the result of an Await that no wait ends.
+	// TimerFired and WentOn are the results of an Await that no wait ends.
 	TimerFired = value.OfNumber(-1)
+	WentOn     = value.OfNumber(-2)
 )
 
 // IsWait reports whether an instruction compares memory and may join a queue.
@@ -74,7 +75,10 @@ func (c Call) Waiter(thread event.Thread, in *ir.Instr) waitq.Waiter {
 
 // Ends reports whether a thread that is inside a Wait or an Await could go on by the end of w.
 func Ends(thread event.Thread, in *ir.Instr, w *waitq.Waiter) bool {
-	return w.Thread == thread && (w.Slot == waitq.Blocking) == (in.Op == ir.Wait)
+	if w.Slot == waitq.Blocking {
+		return w.Thread == thread && in.Op == ir.Wait
+	}
+	return w.Thread == thread && in.Events&ir.WaitEnds != 0
 }
 
 // Ending returns the result of the Wait or the Await that ends w.
@@ -91,4 +95,7 @@ func Ending(w *waitq.Waiter) value.Value {
 }
 
 // HasTimer reports whether a thread that is inside a Wait or an Await could go on by a timer.
-func HasTimer(in *ir.Instr) bool { return in.Op == ir.Await && in.When }
+func HasTimer(in *ir.Instr) bool { return in.Events&(ir.TimerFires|ir.Lag) != 0 }
+
+// MayGoOn reports whether a thread that is inside a Wait or an Await could go on with no time passing.
+func MayGoOn(in *ir.Instr) bool { return in.Events&(ir.ImmediateRuns|ir.Lag) != 0 }

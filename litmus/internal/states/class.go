@@ -18,6 +18,7 @@ type class struct {
 	live    []relation.Set // by instruction; nil if no register is to be forgotten
 	kept    [][]int        // the same as lists, made when first needed
 	regs    []value.Value  // on which its code runs
+	ways    relation.Set   // of branches, that some member has taken; by symmetry, each can
 }
 
 // findClasses sorts the threads into classes.

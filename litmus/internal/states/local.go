@@ -132,7 +132,9 @@ func (s *search) runFrom(c *class, pc int) *local {
 		case ir.Jump:
 			next = in.Target
 		case ir.Branch:
-			if a.Truthy() == in.When {
+			jumps := a.Truthy() == in.When
+			c.ways.Add(ir.Way(pc, jumps))
+			if jumps {
 				next = in.Target
 			}
 		case ir.Enter, ir.Fence: // an interleaving needs no fence

@@ -15,8 +15,9 @@ import (
 type choice = waitq.Slot
 
 const (
-	goOn  choice = waitq.Blocking
-	timer choice = waitq.Blocking - 1
+	goOn   choice = waitq.Blocking
+	timer  choice = waitq.Blocking - 1
+	atOnce choice = waitq.Blocking - 2
 )
 
 // A move is one way for one thread to go on.
@@ -94,6 +95,11 @@ func (s *search) listEndings(st *state, seat int, isCopy, timePasses bool) {
 		if w := &st.queues[i]; flow.Ends(event.Thread(seat), l.instr, w) && w.CanEnd(timePasses) {
 			s.endWait(s.newMove(st, seat, w.Slot, isCopy), i)
 		}
+	}
+	if flow.MayGoOn(l.instr) {
+		m := s.newMove(st, seat, atOnce, isCopy)
+		m.steps = append(m.steps, story.Step{Thread: event.Thread(seat), PC: l.pc, Action: story.GoOn})
+		m.next.threads[seat] = s.after(l, flow.WentOn)
 	}
 	if flow.HasTimer(l.instr) && timePasses {
 		m := s.newMove(st, seat, timer, isCopy)

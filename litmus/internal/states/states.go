@@ -93,6 +93,8 @@ type Result struct {
 	Outcomes []*story.Outcome
 	Hangs    []story.Hang
 	States   int
+	// Ways are all that any interleaving takes, provided that the search ended and found no race.
+	Ways ir.Ways
 	// Grounded says that no execution justifies itself, provided that the search ended and found no race.
 	Grounded bool
 }
@@ -103,6 +105,9 @@ func Run(ctx context.Context, task Task) (Result, error) {
 	s := newSearch(ctx, task)
 	s.run()
 	s.result.States = s.store.len()
+	for _, c := range s.classOf {
+		s.result.Ways = append(s.result.Ways, c.ways)
+	}
 	if s.result.Fault != 0 {
 		return s.result, nil
 	}

@@ -94,6 +94,7 @@ const (
 	Wake
 	Timeout
 	Timer
+	GoOn // an Await that ends with no time passing
 	Loop // a turn of a loop that touches no memory
 	Throw
 )
