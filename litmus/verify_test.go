@@ -80,7 +80,7 @@ func TestOnlyVerifyAssumesNoSelfJustification(t *testing.T) {
 		thread(() => { while (Atomics.exchange(x, 2, 1) !== 0) {} Atomics.store(x, 2, 0); a = x[0]; if (a === 42) x[1] = 42; });
 		thread(() => { while (Atomics.exchange(x, 2, 1) !== 0) {} Atomics.store(x, 2, 0); b = x[1]; if (b === 42) x[0] = 42; });
 		exists(() => a === 42);`)
-	if v := mustVerify(t, p, jsmm.ECMA262, litmus.VerifyOptions{}); !v.OK() || !strings.Contains(v.String(), "justifies itself") {
+	if v := mustVerify(t, p, jsmm.ECMA262, litmus.VerifyOptions{}); !v.OK() || !strings.Contains(v.String(), "only because a read has already seen it") {
 		t.Error(v)
 	}
 	if v := mustVerify(t, p, jsmm.ECMA262, litmus.VerifyOptions{AllowRaces: true}); v.Fault != litmus.FailedCondition {

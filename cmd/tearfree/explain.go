@@ -27,7 +27,7 @@ with no condition gets its data race, or else any execution.`,
   tearfree explain --model original --format svg examples/armv8-compilation-bug.js > bug.svg`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := oneOf("format", format, "text", "json", "dot", "svg"); err != nil {
+			if err := oneOf("format", format, "text", "dot", "svg", "json"); err != nil {
 				return err
 			}
 			if asJSON && cmd.Flags().Changed("format") && format != "json" {

@@ -78,7 +78,7 @@ type faultWatch struct{ Answer }
 // watchForFault makes the explorer stop at the first execution of a request that has a fault.
 func watchForFault(r *Request) *faultWatch {
 	w := new(faultWatch)
-	r.VisitThrows = true
+	r.VisitThrows, r.Cover = true, true
 	r.Visit = func(leaf *explore.Leaf) bool {
 		w.Fault = r.faultOf(leaf)
 		if w.Fault == 0 {

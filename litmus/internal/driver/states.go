@@ -25,7 +25,7 @@ func searchStates(ctx context.Context, r *Request, t states.Task) (answer Answer
 	if found.Fault == states.Race {
 		answer.Run = found.Run.UntilRace()
 	}
-	answer.Hangs = found.Hangs
+	answer.Hangs, answer.Ways = found.Hangs, found.Ways
 	for _, o := range found.Outcomes {
 		answer.Outcomes = append(answer.Outcomes, &explore.Outcome{Outcome: *o})
 		answer.Satisfied = answer.Satisfied || o.Holds
