@@ -5,10 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 	"sync/atomic"
-
-	"github.com/tearfree/tearfree/internal/text"
 )
 
 // An input is a file to run, or a path that could not be listed.
@@ -17,45 +14,34 @@ type input struct {
 	err  error
 }
 
-// expand replaces each folder by the litmus files below it, in order of name.
+// expand replaces each folder by the tests below it, in order of name.
 func expand(paths []string) (inputs []input) {
 	for _, root := range paths {
 		if info, err := os.Stat(root); err != nil || !info.IsDir() {
 			inputs = append(inputs, input{path: root}) // reading it will say what is wrong
 			continue
 		}
-		before := len(inputs)
-		// The separator makes the walk enter a folder that is given by a symbolic link.
-		_ = filepath.WalkDir(root+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
-			if err == nil && entry.IsDir() && entry.Name() == "node_modules" && filepath.Clean(path) != filepath.Clean(root) {
-				return filepath.SkipDir
-			}
-			if err != nil || !entry.IsDir() && isLitmusFile(path) {
-				inputs = append(inputs, input{path, err})
-			}
-			return nil
-		})
-		if len(inputs) == before {
-			inputs = append(inputs, input{root, fmt.Errorf("%s: the folder has no .js or .litmus file", root)})
+		found := testsAmong(filesBelow(root))
+		if len(found) == 0 {
+			found = []input{{root, fmt.Errorf("%s: the folder has no .js or .litmus file that is a test", root)}}
 		}
+		inputs = append(inputs, found...)
 	}
 	return inputs
 }
 
-// isLitmusFile tells a test in a folder from a module that tests import, unless that ends in .js.
-func isLitmusFile(path string) bool {
-	switch strings.ToLower(filepath.Ext(path)) {
-	case ".js":
-		return true
-	case ".mjs", ".cjs", ".ts", ".mts", ".cts":
-		data, err := text.ReadFile(path)
-		if err != nil {
-			return true // running it will say what is wrong
+func filesBelow(root string) (files []input) {
+	// The separator makes the walk enter a folder that is given by a symbolic link.
+	_ = filepath.WalkDir(root+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() && entry.Name() == "node_modules" && filepath.Clean(path) != filepath.Clean(root) {
+			return filepath.SkipDir
 		}
-		file, err := text.Decode(path, data)
-		return err != nil || strings.Contains(file.Text, "thread(") && !strings.HasSuffix(path, ".d.ts")
-	}
-	return isMachineFile(path)
+		if err != nil || !entry.IsDir() && (isScript(path) || isMachineFile(path)) {
+			files = append(files, input{path, err})
+		}
+		return nil
+	})
+	return files
 }
 
 // inOrder works on several inputs at once, and consumes the results in the order of the inputs. more

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/evanw/esbuild/pkg/api"
@@ -19,23 +20,33 @@ import (
 	"github.com/tearfree/tearfree/litmus/internal/jsfront"
 )
 
+// Options say how imports are found. The zero value finds them as Node.js does.
+type Options struct {
+	// Conditions are matched in a package's exports and imports, as with node --conditions. With "browser",
+	// the condition "node" does not match, and a package's browser and module fields count, as for a bundler.
+	Conditions []string
+}
+
 // Parse returns the program in source, whose imports are found as if it were the file of the given name.
-// That name's extension says whether it is TypeScript. A file that package js reads gives the same program
-// here. Errors are of type [*litmus.Error].
+// That name's extension says whether it is TypeScript, and if the file exists, its tsconfig.json applies.
+// A file that package js reads gives the same program here. Errors are of type [*litmus.Error].
 func Parse(name string, source []byte) (*litmus.Program, error) {
-	return ir.Wrap[litmus.Program](parse(name, source))
+	return ir.Wrap[litmus.Program](Options{}.parse(name, source))
 }
 
 // ParseFile is Parse for the content of a file.
-func ParseFile(path string) (*litmus.Program, error) {
+func ParseFile(path string) (*litmus.Program, error) { return Options{}.ParseFile(path) }
+
+// ParseFile is the package's [ParseFile], with these options.
+func (o Options) ParseFile(path string) (*litmus.Program, error) {
 	source, err := text.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	return Parse(path, source)
+	return ir.Wrap[litmus.Program](o.parse(path, source))
 }
 
-func parse(name string, source []byte) (*ir.Program, error) {
+func (o Options) parse(name string, source []byte) (*ir.Program, error) {
 	file, err := text.Decode(name, source)
 	if err != nil {
 		return nil, err
@@ -52,7 +63,7 @@ func parse(name string, source []byte) (*ir.Program, error) {
 		}
 		scriptErr = err
 	}
-	script, err := build(file)
+	script, err := o.build(file)
 	switch {
 	case err != nil && scriptErr != nil:
 		return nil, scriptErr
@@ -77,34 +88,15 @@ func loaderFor(path string) api.Loader {
 }
 
 // build joins a file and its imports into one script, in which its own variables stay at the top level.
-func build(file *text.File) (jsfront.Script, error) {
-	path, err := filepath.Abs(file.Name)
+func (o Options) build(file *text.File) (jsfront.Script, error) {
+	l, err := newLoader(file)
 	if err != nil {
 		return jsfront.Script{}, file.Wrap(0, err)
 	}
-	l := &loader{main: file, path: path, folder: filepath.Dir(path), files: map[string]*text.File{path: file}}
-	result := api.Build(api.BuildOptions{
-		// An entry that only imports the file leaves the script with no export.
-		Stdin:         &api.StdinOptions{Contents: `import "` + mainModule + `";`},
-		AbsWorkingDir: l.folder,
-		Outfile:       filepath.Join(l.folder, "bundle.js"), // nothing is written
-		Plugins:       []api.Plugin{{Name: "tearfree", Setup: l.setUp}},
-		Bundle:        true,
-		Format:        api.FormatESModule,
-		Platform:      api.PlatformNode,
-		Target:        api.ES2022,
-		Supported:     map[string]bool{"import-meta": false, "dynamic-import": false, "hashbang": false},
-		// Code written for Vite or Bun takes it for granted.
-		Define: map[string]string{"import.meta.env": "globalThis.process.env"},
-		// Unused code may still touch memory, and unused variables are still part of the outcome.
-		TreeShaking:       api.TreeShakingFalse,
-		IgnoreAnnotations: true,
-		KeepNames:         true,
-		LegalComments:     api.LegalCommentsNone,
-		Sourcemap:         api.SourceMapExternal,
-		SourcesContent:    api.SourcesContentExclude,
-		LogLevel:          api.LogLevelSilent,
-	})
+	result := api.Build(o.forEsbuild(l))
+	if len(result.Errors) == 0 && l.planOrder(result.Metafile) {
+		result = api.Build(o.forEsbuild(l))
+	}
 	if len(result.Errors) > 0 {
 		return jsfront.Script{}, l.explain(result.Errors[0])
 	}
@@ -122,6 +114,38 @@ func build(file *text.File) (jsfront.Script, error) {
 		return jsfront.Script{}, file.Wrap(0, err)
 	}
 	return jsfront.Script{File: file, Text: script, Locate: p.locate, Outcome: p.outcome, IsModule: true}, nil
+}
+
+func (o Options) forEsbuild(l *loader) api.BuildOptions {
+	options := api.BuildOptions{
+		// An entry that only imports the file leaves the script with no export.
+		Stdin:         &api.StdinOptions{Contents: importOf(l.path), ResolveDir: l.folder},
+		AbsWorkingDir: l.folder,
+		Outfile:       filepath.Join(l.folder, "bundle.js"), // nothing is written
+		Plugins:       []api.Plugin{{Name: "tearfree", Setup: l.setUp}},
+		Bundle:        true,
+		Format:        api.FormatESModule,
+		Platform:      api.PlatformNode,
+		// Once there is a list, esbuild does not add "module", which only bundlers match.
+		Conditions: append([]string{"node-addons", "module-sync"}, o.Conditions...),
+		Target:     api.ES2022,
+		Supported:  map[string]bool{"import-meta": false, "dynamic-import": false, "hashbang": false},
+		// Code written for Vite or Bun takes it for granted.
+		Define: map[string]string{"import.meta.env": "globalThis.process.env"},
+		// Unused code may still touch memory, and unused variables are still part of the outcome.
+		TreeShaking:       api.TreeShakingFalse,
+		IgnoreAnnotations: true,
+		KeepNames:         true,
+		LegalComments:     api.LegalCommentsNone,
+		Sourcemap:         api.SourceMapExternal,
+		SourcesContent:    api.SourcesContentExclude,
+		LogLevel:          api.LogLevelSilent,
+		Metafile:          true,
+	}
+	if slices.Contains(o.Conditions, "browser") {
+		options.Platform, options.Conditions = api.PlatformBrowser, append([]string{"module"}, o.Conditions...)
+	}
+	return options
 }
 
 // explain turns a message of esbuild into an error with its position.

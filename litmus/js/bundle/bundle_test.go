@@ -105,6 +105,50 @@ thread(() => {
   throws(() => Buffer.alloc(1).writeUInt8(256), RangeError);
   try { throws(() => {}); } catch (e) { r = e.name; }
 });`, "[r=AssertionError]"},
+		{"imports run in the order written", `-- t.mjs --
+#!/usr/bin/env node
+import "./a.cjs";
+import "./b.mjs";
+import "./f.mjs";
+import data from "./data.json" with { type: "json" };
+let r = log + data.n;
+thread(() => () => import("./d.mjs"));
+-- a.cjs --
+globalThis.log = "a";
+-- b.mjs --
+import "./c.cjs";
+import "./d.mjs";
+import "./e.mjs";
+log += "b";
+-- c.cjs --
+log += "c";
+-- d.mjs --
+log += "d";
+-- e.mjs --
+import "./b.mjs";
+log += "e";
+-- f.mjs --
+log += "f";
+-- data.json --
+{"n": 4}`, "[r=acdebf4]"},
+		{"tsconfig.json applies to the litmus file", `-- test/t.ts --
+import { n } from "@lib/n";
+function plusOne(_: any, __: string, d: any) { const f = d.value; d.value = function () { return f.call(this) + 1; }; }
+class A { state = this.memory; constructor(private memory: number) {} @plusOne m() { return n; } }
+let a = new A(7).state, b = new A(7).m();
+thread(() => {});
+-- lib/n.ts --
+export const n = 4;
+-- tsconfig.json --
+{"compilerOptions": {"target": "ES2020", "experimentalDecorators": true, "paths": {"@lib/*": ["./lib/*"]}}}`, "[a=7 b=5]"},
+		{"so does the type in package.json", `-- t.js --
+import all from "./compiled.cjs";
+let r = all.default;
+thread(() => {});
+-- compiled.cjs --
+exports.__esModule = true; exports.default = 1;
+-- package.json --
+{"type": "module"}`, "[r=1]"},
 		{"an await at the top level", `-- t.js --
 const { n } = await import("./a.js");
 let r;
@@ -120,6 +164,53 @@ export const n = await Promise.resolve(3);`, "[r=3]"},
 	}
 }
 
+func TestConditions(t *testing.T) {
+	const archive = `-- t.mjs --
+import a from "a"; import b from "b";
+let r = a + " " + b;
+thread(() => {});
+-- node_modules/a/package.json --
+{"exports": {"worker": "./worker.mjs", "module": "./bundler.mjs", "node": "./node.mjs"}}
+-- node_modules/a/worker.mjs --
+export default "worker";
+-- node_modules/a/bundler.mjs --
+export default "bundler";
+-- node_modules/a/node.mjs --
+export default "node";
+-- node_modules/b/package.json --
+{"main": "main.js", "browser": "browser.js"}
+-- node_modules/b/main.js --
+module.exports = "main";
+-- node_modules/b/browser.js --
+module.exports = "browser";`
+	if _, err := parse(t, archive); err != nil {
+		t.Fatal(err)
+	}
+	for conditions, want := range map[string]string{"": "node main", "worker": "worker main", "browser": "bundler browser"} {
+		p, err := bundle.Options{Conditions: strings.Fields(conditions)}.ParseFile("t.mjs")
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := ir.Of(p).Vars[0].Initial.String(); got != want {
+			t.Errorf("with %q, got %s, want %s", conditions, got, want)
+		}
+	}
+}
+
+func TestALinkedFileImportsFromItsRealFolder(t *testing.T) {
+	if _, err := parse(t, "-- a/t.js --\nimport { f } from './f.js'; thread(f);\n-- a/f.js --\nexport const f = () => {};"); err != nil {
+		t.Fatal(err)
+	}
+	if err := errors.Join(os.Symlink("a", "b"), os.Symlink(filepath.Join("a", "t.js"), "link.js")); err != nil {
+		t.Skip(err)
+	}
+	for _, path := range []string{filepath.Join("b", "t.js"), "link.js"} {
+		if _, err := bundle.ParseFile(path); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
 func TestErrorsAreInTheAuthorsFiles(t *testing.T) {
 	const main = "-- t.js --\nimport { f } from './lib/a b.ts';\nthread(f);\n-- lib/a b.ts --\n"
 	for _, c := range [][2]string{
@@ -132,6 +223,7 @@ func TestErrorsAreInTheAuthorsFiles(t *testing.T) {
 		{main + strings.Repeat("(", 300), "lib/a b.ts:1:201: limit exceeded"},
 		{main + strings.Repeat("!", 900_000), "lib/a b.ts:1:50001: limit exceeded"},
 		{main + strings.Repeat(" ", 2<<20), "lib/a b.ts:1:1: limit exceeded"},
+		{"-- t.js --\nimport './a.cjs';\nimport './b.js';\nthread(() => no());\n-- a.cjs --\nexports.a = 1;\n-- b.js --", "t.js:3:14: no is not declared"},
 		{"-- t.js --\nthread(() => { let a = ; });", "t.js:1:24: syntax error"},
 		{"-- t.js --\nconst name = 'a';\nthread(() => require(name));", "t.js:2:14: require"},
 	} {

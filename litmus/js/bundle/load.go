@@ -16,9 +16,6 @@ import (
 	"github.com/tearfree/tearfree/litmus/internal/jsfront"
 )
 
-// mainModule is the name under which the entry imports the litmus file.
-const mainModule = "tearfree:main"
-
 // madeUp is esbuild's namespace for the modules that are no files. The path of each is its code.
 const madeUp = "tearfree"
 
@@ -31,18 +28,39 @@ const nodeModules = `assert async_hooks buffer child_process cluster console con
 type loader struct {
 	main         *text.File
 	path, folder string // of main, absolute
+	onDisk       bool   // main is a regular file
+	// headers has a line to put before the text of some files, by absolute path; see planOrder.
+	headers map[string]string
 
 	mutex sync.Mutex
 	files map[string]*text.File // by absolute path
 	bytes int
 }
 
+func newLoader(main *text.File) (*loader, error) {
+	path, err := filepath.Abs(main.Name)
+	if err != nil {
+		return nil, err
+	}
+	l := &loader{main: main, path: path}
+	// Both esbuild and Node.js know a file by its real path.
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		if info, err := os.Stat(target); err == nil && info.Mode().IsRegular() {
+			l.path, l.onDisk = target, true
+		}
+	}
+	l.folder, l.files = filepath.Dir(l.path), map[string]*text.File{l.path: main}
+	return l, nil
+}
+
+func importOf(path string) string { return "import " + strconv.Quote(path) + ";" }
+
 func (l *loader) setUp(build api.PluginBuild) {
 	build.OnResolve(api.OnResolveOptions{Filter: ".*"}, func(args api.OnResolveArgs) (api.OnResolveResult, error) {
 		return l.resolve(build, args), nil
 	})
 	build.OnLoad(api.OnLoadOptions{Filter: ".*", Namespace: madeUp}, func(args api.OnLoadArgs) (api.OnLoadResult, error) {
-		return api.OnLoadResult{Contents: &args.Path}, nil
+		return api.OnLoadResult{Contents: &args.Path, ResolveDir: l.folder}, nil
 	})
 	build.OnLoad(api.OnLoadOptions{Filter: ".*", Namespace: "file"}, l.load)
 }
@@ -55,8 +73,10 @@ func (l *loader) resolve(build api.PluginBuild, args api.OnResolveArgs) api.OnRe
 	name, isNode := strings.CutPrefix(args.Path, "node:")
 	root, _, _ := strings.Cut(name, "/")
 	switch {
-	case args.Path == mainModule:
+	case args.Path == l.path && !l.onDisk: // only a file that esbuild finds by itself gets its tsconfig.json
 		return api.OnResolveResult{Path: l.path}
+	case strings.HasPrefix(args.Path, inTurn):
+		return api.OnResolveResult{Namespace: madeUp, Path: importOf(strings.TrimPrefix(args.Path, inTurn))}
 	case isNode || slices.Contains(strings.Fields(nodeModules), root) && !strings.HasSuffix(name, "/"):
 		return api.OnResolveResult{Namespace: madeUp, Path: "module.exports = requireOfHost(" + strconv.Quote("node:"+name) + ")"}
 	case args.PluginData == probe{}, args.Kind != api.ResolveJSRequireCall && args.Kind != api.ResolveJSDynamicImport:
@@ -79,6 +99,12 @@ func (l *loader) load(args api.OnLoadArgs) (api.OnLoadResult, error) {
 	// esbuild would open the source map that a comment names. The new text keeps every position.
 	contents := strings.ReplaceAll(file.Text, "# sourceMappingURL=", "# sourceMappingURL ")
 	contents = strings.ReplaceAll(contents, "@ sourceMappingURL=", "@ sourceMappingURL ")
+	if header := l.headers[args.Path]; header != "" {
+		if rest, isHashbang := strings.CutPrefix(contents, "#!"); isHashbang {
+			contents = "//" + rest
+		}
+		contents = header + "\n" + contents
+	}
 	if file == l.main {
 		contents += "\nexport {};" // or pasted code that sets module.exports would wrap the file in a function
 	}
@@ -125,5 +151,9 @@ func (l *loader) nameOf(path string) string {
 	if err != nil {
 		return path
 	}
-	return filepath.Join(filepath.Dir(l.main.Name), relative)
+	name := filepath.Join(filepath.Dir(l.main.Name), relative)
+	if _, err := os.Stat(name); err != nil { // the litmus file was given by a symbolic link
+		return path
+	}
+	return name
 }

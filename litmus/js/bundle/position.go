@@ -26,7 +26,8 @@ type mapping struct{ from, to int32 }
 
 // A source is a file of the source map.
 type source struct {
-	start int // its offset in the litmus file, or -1
+	start  int // its offset in the litmus file, or -1
+	header int // how many lines the loader has put before its text
 	*grid
 }
 
@@ -49,9 +50,9 @@ func (l *loader) positions(script string, sourceMap []byte) (*positions, error) 
 		fields[0] = 0
 		for segment := range strings.SplitSeq(group, ",") {
 			m := mapping{to: -1}
-			if addChanges(&fields, segment) >= 4 && sources[fields[1]].start >= 0 {
+			if addChanges(&fields, segment) >= 4 && sources[fields[1]].start >= 0 && fields[2] >= sources[fields[1]].header {
 				s := sources[fields[1]]
-				m.to = int32(s.start + s.offset(fields[2], fields[3]))
+				m.to = int32(s.start + s.offset(fields[2]-s.header, fields[3]))
 			}
 			m.from = int32(generated.offset(line, fields[0]))
 			p.mappings = append(p.mappings, m)
@@ -61,17 +62,22 @@ func (l *loader) positions(script string, sourceMap []byte) (*positions, error) 
 }
 
 func (l *loader) source(name string) source {
-	file := l.files[filepath.Join(l.folder, name)]
-	if unescaped, err := url.PathUnescape(name); file == nil && err == nil {
-		file = l.files[filepath.Join(l.folder, unescaped)]
+	path := filepath.Join(l.folder, name)
+	if unescaped, err := url.PathUnescape(name); l.files[path] == nil && err == nil {
+		path = filepath.Join(l.folder, unescaped)
 	}
-	switch file {
-	case nil:
+	file := l.files[path]
+	if file == nil {
 		return source{start: -1}
-	case l.main:
-		return source{0, newGrid(file.Text)}
 	}
-	return source{l.main.Import(file), newGrid(file.Text)}
+	s := source{grid: newGrid(file.Text)}
+	if file != l.main {
+		s.start = l.main.Import(file)
+	}
+	if l.headers[path] != "" {
+		s.header = 1
+	}
+	return s
 }
 
 // addChanges adds the base-64 numbers of a segment to some fields, and returns how many there are.
