@@ -104,6 +104,8 @@ type Instr struct {
 	A, B int32
 	// Handler is 1 more than the index in Handlers of the code that catches an exception here, or 0.
 	Handler int32
+	// Mark, unless 0, numbers an instruction at which a statement or a function of the author's starts.
+	Mark int32
 	Span
 	Var *Variable
 }
@@ -164,8 +166,12 @@ type Function struct {
 	Captures  []Capture
 	Loops     []Loop
 	Handlers  []int
+	// Statements are in order of their code, the outer first.
+	Statements []Statement
 	// Globals are the variables at the top level of a script.
 	Globals []*Variable
+	// Marks is how many a script has, with all its functions.
+	Marks int32
 
 	analysis sync.Once
 	live     []relation.Set

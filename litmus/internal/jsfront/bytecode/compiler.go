@@ -52,7 +52,7 @@ func Compile(tree *ast.Program, options Options) (script *Function, failure *Err
 	for _, v := range c.scope.variables {
 		v.Captured = true
 	}
-	script.Globals = c.scope.variables
+	script.Globals, script.Marks = c.scope.variables, c.marks
 	return script, nil
 }
 
@@ -60,6 +60,7 @@ func Compile(tree *ast.Program, options Options) (script *Function, failure *Err
 type unit struct {
 	Options
 	depth, size int
+	marks       int32
 	at          Span // of the node in hand
 }
 
@@ -89,6 +90,7 @@ func (c *compiler) finish() {
 	c.undefined()
 	c.returns()
 	c.fn.markTailCalls()
+	c.markStatements()
 }
 
 func (c *compiler) isPrelude() bool { return c.Locate == nil }

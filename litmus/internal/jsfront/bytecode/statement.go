@@ -15,6 +15,7 @@ func (c *compiler) statements(list []ast.Statement) {
 // statement compiles a statement, which the given labels name. It leaves the stack empty.
 func (c *compiler) statement(s ast.Statement, labels []string) {
 	defer c.leave(c.enter(s))
+	defer c.noteStatement(s, len(c.fn.Code))
 	switch s := s.(type) {
 	case *ast.EmptyStatement, *ast.DebuggerStatement, *ast.FunctionDeclaration:
 	case *ast.ExpressionStatement:

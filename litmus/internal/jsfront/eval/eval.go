@@ -34,6 +34,7 @@ type evaluator struct {
 	outcome   []outcomeVariable
 	// changed has the objects of the top level that a thread or after changes.
 	changed map[ref]bool
+	marks   marks
 
 	threads          []launch
 	after, condition *launch
@@ -62,7 +63,7 @@ func Program(file *text.File, script *bytecode.Function, isOutcome func(*bytecod
 		}
 	}()
 	e := &evaluator{realm: theRealm(), program: &ir.Program{File: file}, script: script, isOutcome: isOutcome}
-	e.memory.Program = e.program
+	e.memory.Program, e.marks = e.program, newMarks(script)
 	e.runTopLevel()
 	if len(e.threads) == 0 {
 		return nil, file.Errorf(0, "the program starts no thread: write thread(() => { ... })")
@@ -128,6 +129,8 @@ func (m *machine) finish(f *frame, result val) {
 	case setupRole:
 		m.declareOutcome()
 		m.topLevel = m.state
+	case threadRole:
+		m.markChanges()
 	case conditionRole:
 		m.setVerdict(f, result)
 	}

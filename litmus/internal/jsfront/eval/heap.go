@@ -129,6 +129,9 @@ func (m *machine) object(r ref) *object {
 	if m.role == conditionRole && m.changed[r] {
 		m.fail("the condition reads an object or a variable that a thread changes, but each thread has its own copy: assign the result to a top-level let")
 	}
+	if m.role == afterRole {
+		m.noteRead(r, wholeObject)
+	}
 	return m.at(r)
 }
 

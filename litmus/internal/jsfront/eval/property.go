@@ -100,6 +100,9 @@ func (o *object) add(p property) {
 // ownProperty returns one that an object has itself. The elements of a typed array are not among them.
 func (m *machine) ownProperty(r ref, k key) (p property, exists bool) {
 	o := m.object(r)
+	if m.role == afterRole {
+		m.noteRead(r, k)
+	}
 	if o.index == nil {
 		m.spend(len(o.properties) / 8)
 	}

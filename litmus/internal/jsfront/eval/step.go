@@ -16,6 +16,9 @@ func (m *machine) step() {
 	f.pc++
 	m.meets = false
 	m.spend(1)
+	if in.Mark != 0 {
+		m.reach(f.code, in.Mark)
+	}
 	switch in.Op {
 	case bytecode.Constant:
 		m.push(known(f.code.Constants[in.A]))

@@ -13,6 +13,7 @@ func (m *machine) throw(v val) {
 	if v.isObject() && m.at(v.ref()).site == nil {
 		at := m.where()
 		m.edit(v.ref()).site = &at
+		m.noteError(v.ref())
 	}
 	if !m.catches() {
 		m.helper("$uncaught", v)
