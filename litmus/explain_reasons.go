@@ -14,7 +14,10 @@ import (
 	"github.com/tearfree/tearfree/relation/expr"
 )
 
-// The bounds on one search for candidates. They count work, not time, so every machine gives the same result.
+// A candidate is the paper's candidate execution: a run of each thread, with a source for each byte that is read,
+// whether or not the axioms allow it.
+//
+// These are the bounds on one search for candidates. They count work, not time, so every machine gives the same result.
 const (
 	candidateSteps  = 100_000
 	candidateCount  = 400 // when no axiom prunes
@@ -48,10 +51,14 @@ func (in *inquiry) findReasons(ctx context.Context) error {
 	defer bare.Release()
 	s := &survey{inquiry: in, bare: bare, seen: map[string]bool{}, groups: map[string]*reason{}}
 	defer s.publish()
-	// Under a model that never tears a read, the torn candidates are legion and all fail alike.
+	// Under a model that never tears a read, the torn candidates are very many and all fail alike.
 	in.subject.Untorn = in.task.Model.WholeCells
-	if err := s.gather(ctx); err != nil || !in.subject.Untorn || !s.covered || len(s.groups) > 0 {
+	if err := s.gather(ctx); err != nil {
 		return err
+	}
+	onlyTornOnesRemain := in.subject.Untorn && s.covered && len(s.groups) == 0
+	if !onlyTornOnesRemain {
+		return nil
 	}
 	in.subject.Untorn = false
 	err = s.gather(ctx)
@@ -61,7 +68,7 @@ func (in *inquiry) findReasons(ctx context.Context) error {
 	return err
 }
 
-// gather searches all candidates, and where those are too many, the telling ones that break just one axiom.
+// gather searches all candidates, and where those are too many, the instructive ones that break just one axiom.
 func (s *survey) gather(ctx context.Context) error {
 	err := s.search(ctx, nil, candidateCount)
 	s.covered = err == nil && !s.missed

@@ -1,7 +1,20 @@
-// Package litmus answers questions about programs: which outcomes a model allows, whether there is a
-// race, and why.
+// Package litmus answers questions about small programs that share memory between threads: is this code right,
+// what can it do, and why?
 //
-// Read a [Program] with package js or aarch64, or make one with a [Builder]. Then [Explore] it.
+// Read a [Program] from JavaScript with package [js], or from machine code with package [asm], or make one with
+// a [Builder]. Choose a [Model], such as jsmm.ECMA262, which is today's standard. Then ask one of three questions:
+//
+//   - [Verify] asks "is my code right?". It looks for a data race, a deadlock, a livelock, an uncaught exception
+//     or a failed condition, and gives a [Trace] of one run that has the fault.
+//   - [Explore] asks "what can it do?". It lists each allowed [Outcome], which is the final values of the
+//     program's variables. [Result.Finding] says whether any one outcome is allowed or forbidden.
+//   - [Explain] asks "why?". It shows an execution that has an outcome, or the axiom and the lines that forbid it.
+//
+// Each takes a context, and soon stops when that ends. A search that stops early still returns what it has found,
+// marked as incomplete. It never calls an outcome forbidden, or a program right, on the strength of that.
+//
+// [js]: https://pkg.go.dev/github.com/tearfree/tearfree/litmus/js
+// [asm]: https://pkg.go.dev/github.com/tearfree/tearfree/litmus/asm
 package litmus
 
 import (

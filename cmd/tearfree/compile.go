@@ -19,7 +19,7 @@ func compileCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			program, err := parseFile(cmd.Context(), paths[0])
+			program, err := parseFile(cmd, paths[0])
 			if err != nil {
 				return err
 			}

@@ -2,7 +2,9 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"fmt"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -36,33 +38,7 @@ with no condition gets its data race, or else any execution.`,
 			if asJSON {
 				format = "json"
 			}
-			m, err := modelFor(model, args[0])
-			if err != nil {
-				return err
-			}
-			var e *litmus.Explanation
-			program, err := parseFile(cmd.Context(), args[0])
-			if err == nil {
-				if model == "" {
-					m = defaultModel(args[0], program)
-				}
-				printNotices(cmd.ErrOrStderr(), program, m)
-				e, err = litmus.Explain(cmd.Context(), program, m, options)
-			}
-			if e == nil {
-				if format == "json" {
-					printFailure(cmd, forms.NewFailure(args[0], m, err))
-				}
-				return err
-			}
-			if _, err := render(args[0], m, e, format).WriteTo(cmd.OutOrStdout()); err != nil {
-				return err
-			}
-			if err == nil && e.Incomplete != nil {
-				cmd.PrintErrf("%v (--unroll %d), so the explanation is incomplete\n", e.Incomplete, e.Unroll)
-				return stopped
-			}
-			return err
+			return explain(cmd, args[0], model, options, format)
 		},
 	}
 	flags := cmd.Flags()
@@ -72,6 +48,56 @@ with no condition gets its data race, or else any execution.`,
 	flags.StringVar(&options.Outcome, "outcome", "", `explain this outcome instead of the condition, such as "r0=1 r1=0" or "blocked=0"`)
 	addUnrollFlag(cmd, &options.Options)
 	return cmd
+}
+
+func explain(cmd *cobra.Command, path, model string, options litmus.ExplainOptions, format string) error {
+	m, err := modelFor(model, path)
+	if err != nil {
+		return err
+	}
+	fail := func(err error) error {
+		if format == "json" {
+			printFailure(cmd, forms.NewFailure(path, m, err))
+		}
+		return err
+	}
+	program, err := parseFile(cmd, path)
+	if err != nil {
+		return fail(err)
+	}
+	if model == "" {
+		m = defaultModel(path, program)
+	}
+	printNotices(cmd.ErrOrStderr(), program, m)
+	e, stop := litmus.Explain(cmd.Context(), program, m, options)
+	if e == nil {
+		return fail(stop)
+	}
+	// To lay out a picture of hundreds of events takes long. If the search was stopped, a small one still gets drawn.
+	drawing, release := outlast(cmd.Context(), time.Second/2)
+	defer release()
+	if format == "text" {
+		drawing = context.WithoutCancel(drawing)
+	}
+	out, err := unlessStopped(drawing, func() (*bytes.Buffer, error) { return render(path, m, e, format), nil })
+	if err != nil {
+		return fail(cmd.Context().Err())
+	}
+	if _, err := out.WriteTo(cmd.OutOrStdout()); err != nil {
+		return err
+	}
+	if stop == nil && e.Incomplete != nil {
+		cmd.PrintErrf("%v (--unroll %d), so the explanation is incomplete\n", e.Incomplete, e.Unroll)
+		return stopped
+	}
+	return stop
+}
+
+// outlast returns a context that ends a while after ctx does.
+func outlast(ctx context.Context, by time.Duration) (context.Context, context.CancelFunc) {
+	later, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	context.AfterFunc(ctx, func() { time.AfterFunc(by, cancel) })
+	return later, cancel
 }
 
 func render(path string, m litmus.Model, e *litmus.Explanation, format string) *bytes.Buffer {

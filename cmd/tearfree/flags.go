@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -91,12 +90,22 @@ func modelFor(name, path string) (litmus.Model, error) {
 	return pick[litmus.Model]("model", name)
 }
 
-func parseFile(ctx context.Context, path string) (*litmus.Program, error) {
-	return unlessStopped(ctx, func() (*litmus.Program, error) {
+// readsPrograms gives a command the flags that parseFile needs.
+func readsPrograms(cmd *cobra.Command) *cobra.Command {
+	cmd.Flags().StringSlice("conditions", nil, "further conditions to match in a package's exports; browser resolves as for a browser")
+	return cmd
+}
+
+func parseFile(cmd *cobra.Command, path string) (*litmus.Program, error) {
+	conditions, err := cmd.Flags().GetStringSlice("conditions")
+	if err != nil {
+		return nil, err
+	}
+	return unlessStopped(cmd.Context(), func() (*litmus.Program, error) {
 		if isMachineFile(path) {
 			return asm.ParseFile(path)
 		}
-		return bundle.ParseFile(path)
+		return bundle.Options{Conditions: conditions}.ParseFile(path)
 	})
 }
 

@@ -114,8 +114,10 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) statu
 		},
 	}
 	root.PersistentFlags().Var((*duration)(&timeout), "timeout", "stop after this long, such as 30s or 5m")
-	root.AddCommand(runCommand(), verifyCommand(), explainCommand(), compileCommand(), checkCommand(), mergeCommand(), proveCommand(), compareCommand(),
-		reduceCommand(), modelsCommand(), observeCommand(), exportCommand())
+	for _, cmd := range []*cobra.Command{runCommand(), verifyCommand(), explainCommand(), compileCommand(), reduceCommand(), observeCommand(), exportCommand()} {
+		root.AddCommand(readsPrograms(cmd))
+	}
+	root.AddCommand(checkCommand(), mergeCommand(), proveCommand(), compareCommand(), modelsCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -40,7 +40,7 @@ func (j *engineJob) explore(cmd *cobra.Command, path string) (err error) {
 	if j.model, err = modelFor(j.modelName, path); err != nil {
 		return err
 	}
-	if j.program, err = parseFile(cmd.Context(), path); err != nil {
+	if j.program, err = parseFile(cmd, path); err != nil {
 		return err
 	}
 	printNotices(cmd.ErrOrStderr(), j.program, j.model)

@@ -18,7 +18,7 @@ func reduceCommand() *cobra.Command {
 		Example: "  tearfree reduce --model revised,strong examples/tearing-with-init.js",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			program, err := parseFile(cmd.Context(), args[0])
+			program, err := parseFile(cmd, args[0])
 			if err != nil {
 				return err
 			}

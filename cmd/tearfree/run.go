@@ -3,7 +3,6 @@ package main
 import (
 	"bufio"
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
 	"runtime"
@@ -84,7 +83,7 @@ type report struct {
 func (r *runner) run(cmd *cobra.Command, paths []string, jobs int) error {
 	out, overall, printed := bufio.NewWriterSize(cmd.OutOrStdout(), 1<<16), done, false
 	var err error
-	inOrder(expand(paths), jobs, func(f input) *report { return r.report(cmd.Context(), f) }, func(rep *report, more bool) {
+	inOrder(expand(paths), jobs, func(f input) *report { return r.report(cmd, f) }, func(rep *report, more bool) {
 		if r.format == "table" && printed && rep.out.Len() > 0 {
 			_ = out.WriteByte('\n') // a bufio.Writer keeps its error for Flush
 		}
@@ -101,10 +100,10 @@ func (r *runner) run(cmd *cobra.Command, paths []string, jobs int) error {
 	return overall.orNil()
 }
 
-func (r *runner) report(ctx context.Context, f input) *report {
+func (r *runner) report(cmd *cobra.Command, f input) *report {
 	var program *litmus.Program
 	if f.err == nil {
-		program, f.err = parseFile(ctx, f.path)
+		program, f.err = parseFile(cmd, f.path)
 	}
 	models := r.models
 	if len(models) == 0 {
@@ -116,7 +115,7 @@ func (r *runner) report(ctx context.Context, f input) *report {
 		c.model, c.err = m, f.err
 		if f.err == nil {
 			printNotices(&rep.errs, program, m)
-			c.result, c.err = litmus.Explore(ctx, program, m, r.options)
+			c.result, c.err = litmus.Explore(cmd.Context(), program, m, r.options)
 		}
 		r.judge(rep, f.path, *c)
 		switch {

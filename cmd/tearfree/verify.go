@@ -87,7 +87,7 @@ func (v *verifier) verify(cmd *cobra.Command, f input, m litmus.Model) (*litmus.
 	if f.err != nil {
 		return nil, m, f.err
 	}
-	program, err := parseFile(cmd.Context(), f.path)
+	program, err := parseFile(cmd, f.path)
 	if err != nil {
 		return nil, m, err
 	}

@@ -2,58 +2,59 @@ package explore
 
 import "github.com/tearfree/tearfree/litmus/internal/ir"
 
-// A fork is a branch on the present path, whose way no recorded execution may have taken yet. Its condition
-// can still be unknown, if both ways lead to the same instruction. Forks form a list, the latest first.
-type fork struct {
+// A branching is a branch on the present path, whose way no recorded execution may have taken yet. Its condition
+// can still be unknown, if both ways lead to the same instruction. Branchings form a list, the latest first.
+type branching struct {
 	thread, pc int
 	cond       nodeID
-	previous   *fork
+	previous   *branching
 }
 
-func (s *search) noteFork(thread, pc int, cond nodeID) {
-	if f := (fork{thread, pc, cond, s.forks}); s.Cover && s.mayBeNew(&f) {
-		s.forks = new(f)
+func (s *search) noteBranching(thread, pc int, cond nodeID) {
+	b := branching{thread, pc, cond, s.branchings}
+	if s.Cover && s.mayBeNew(&b) {
+		s.branchings = new(b)
 	}
 }
 
-// wayOf returns the way that a fork takes, if that is known.
-func (s *search) wayOf(f *fork) (way int, known bool) {
-	holds, known := s.decided(f.cond)
-	return ir.Way(f.pc, holds == s.plans[f.thread].Instrs[f.pc].When), known
+// wayOf returns the way that a branching takes, if that is known.
+func (s *search) wayOf(b *branching) (way int, known bool) {
+	holds, known := s.decided(b.cond)
+	return ir.Way(b.pc, holds == s.plans[b.thread].Instrs[b.pc].When), known
 }
 
-// mayBeNew reports whether a fork may take a way that is not in the result.
-func (s *search) mayBeNew(f *fork) bool {
-	taken := s.result.Ways[f.thread]
-	if way, known := s.wayOf(f); known {
+// mayBeNew reports whether a branching may take a way that is not in the result.
+func (s *search) mayBeNew(b *branching) bool {
+	taken := s.result.Ways[b.thread]
+	if way, known := s.wayOf(b); known {
 		return !taken.Has(way)
 	}
-	return !taken.Has(ir.Way(f.pc, true)) || !taken.Has(ir.Way(f.pc, false))
+	return !taken.Has(ir.Way(b.pc, true)) || !taken.Has(ir.Way(b.pc, false))
 }
 
 // mayTakeNewWay keeps OneWitness from skipping an execution that reaches its outcome by other code.
 func (s *search) mayTakeNewWay() bool {
-	for f := s.forks; f != nil; f = f.previous {
-		if s.mayBeNew(f) {
+	for b := s.branchings; b != nil; b = b.previous {
+		if s.mayBeNew(b) {
 			return true
 		}
 	}
 	return false
 }
 
-func (s *search) wantForks(d *demand) {
-	for f := s.forks; f != nil; f = f.previous {
-		if _, known := s.wayOf(f); !known && s.mayBeNew(f) {
-			s.want(d, f.cond)
+func (s *search) wantBranchings(d *demand) {
+	for b := s.branchings; b != nil; b = b.previous {
+		if _, known := s.wayOf(b); !known && s.mayBeNew(b) {
+			s.want(d, b.cond)
 		}
 	}
 }
 
 // recordWays adds those of a complete and allowed execution to the result.
 func (s *search) recordWays() {
-	for f := s.forks; f != nil; f = f.previous {
-		if way, known := s.wayOf(f); known {
-			s.result.Ways[f.thread].Add(way)
+	for b := s.branchings; b != nil; b = b.previous {
+		if way, known := s.wayOf(b); known {
+			s.result.Ways[b.thread].Add(way)
 		}
 	}
 }

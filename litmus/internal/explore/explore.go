@@ -1,8 +1,3 @@
-// Package explore lists the outcomes of a program under a model. It serves every language and model.
-//
-// Threads run symbolically: a read yields an unknown, and values are computed once its sources are chosen.
-// The search is depth first, and the model prunes each partial execution. docs/architecture.md gives the
-// argument that it misses nothing.
 package explore
 
 import (

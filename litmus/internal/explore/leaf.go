@@ -10,7 +10,7 @@ import (
 	"github.com/tearfree/tearfree/internal/graph"
 )
 
-// A Leaf is a complete execution. It is valid only during the call of Visit.
+// A Leaf is a complete execution, at which the search can go no deeper. It is valid only during the call of Visit.
 type Leaf struct {
 	// Outcome is nil if a thread throws, or has made an idle turn that it cannot repeat for ever.
 	Outcome *Outcome

@@ -3,7 +3,7 @@ package explore
 // Shortcuts is a set of optimisations. None changes a complete result, and tests turn each off to show it.
 type Shortcuts uint16
 
-// The shortcuts. docs/architecture.md says why each loses nothing.
+// The shortcuts. The package comment says why each loses nothing.
 const (
 	// Facts skips the sources and branches that a model's facts rule out.
 	Facts Shortcuts = 1 << iota

@@ -82,7 +82,7 @@ func (s *search) choosePiece(q *query, piece int) {
 	lo, hi := q.cuts[piece], q.cuts[piece+1]
 	bytes := q.read.at.Slice(int(lo), int(hi-lo))
 	own := s.latestOwnWrite(q.id, bytes)
-	first := len(s.picks)
+	first := len(s.accepted)
 	for w := initial; int(w) < len(s.ops) && s.err == nil; w++ {
 		if !s.covers(w, bytes) || w == q.id || s.hides(own, w) || s.excluded(q, w) {
 			continue
@@ -91,27 +91,28 @@ func (s *search) choosePiece(q *query, piece int) {
 		rejected := s.proceed(q, piece)
 		s.pop(q)
 		if !rejected {
-			s.picks = append(s.picks, w)
+			s.accepted = append(s.accepted, w)
 		}
 	}
 	if q.tears && hi-lo > 1 {
-		candidates := s.picks[first:]
-		for i, w := range candidates {
+		accepted := s.accepted[first:]
+		for i, w := range accepted {
 			s.push(q, source{w, lo, hi})
-			s.tear(q, piece, q.count-1, candidates[i+1:])
+			s.tear(q, piece, q.count-1, accepted[i+1:])
 			s.pop(q)
 		}
 	}
-	s.picks = s.picks[:first]
+	s.accepted = s.accepted[:first]
 }
 
-// tear adds further sources to a piece whose sources start at q.chosen[from].
-func (s *search) tear(q *query, piece, from int, candidates []opID) {
+// tear adds further sources to a piece whose sources start at q.chosen[from]. It takes them from the writes
+// that the model has accepted as the only source.
+func (s *search) tear(q *query, piece, from int, accepted []opID) {
 	lo, hi := q.chosen[from].lo, q.chosen[from].hi
 	if q.count-from == int(hi-lo) {
 		return // each source needs a byte of its own
 	}
-	for i, w := range candidates {
+	for i, w := range accepted {
 		if s.err != nil || s.excluded(q, w) {
 			continue
 		}
@@ -119,7 +120,7 @@ func (s *search) tear(q *query, piece, from int, candidates []opID) {
 		if !s.redundant(q.read, q.chosen[from:q.count]) {
 			rejected := s.proceed(q, piece)
 			if !rejected {
-				s.tear(q, piece, from, candidates[i+1:])
+				s.tear(q, piece, from, accepted[i+1:])
 			}
 		}
 		s.pop(q)

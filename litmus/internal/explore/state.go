@@ -11,8 +11,8 @@ import (
 	"github.com/tearfree/tearfree/litmus/internal/value"
 )
 
-// A search holds one partial execution. Every part of it is a stack or is changed through a trail, so
-// that undo can return to any earlier mark.
+// A search holds one partial execution. Every part of it is a stack, or is changed through a trail, which
+// is a log of old values. So undo can return to any earlier mark.
 type search struct {
 	Task
 	ctx     context.Context
@@ -42,15 +42,15 @@ const notBuilt = -1
 
 // progress is the state that is small enough to copy into each mark.
 type progress struct {
-	shape    int        // the version of the events
-	clock    int        // how many accesses have been placed
-	viable   bool       // the model has accepted the present graph
-	holes    int        // accesses whose address is unknown
-	pending  int        // constraints on values that are not known yet
-	thrown   *exception // the first, if there is one
-	queues   waitq.Queues
-	passages *passage
-	forks    *fork
+	shape      int        // the version of the events
+	clock      int        // how many accesses have been placed
+	viable     bool       // the model has accepted the present graph
+	holes      int        // accesses whose address is unknown
+	pending    int        // constraints on values that are not known yet
+	thrown     *exception // the first, if there is one
+	queues     waitq.Queues
+	passages   *passage
+	branchings *branching
 
 	outcome    *Outcome // once every value in it is known
 	mayRace    bool     // some completion may race
@@ -70,8 +70,8 @@ type storage struct {
 	turns    []turn
 	sources  []source
 	options  []option
-	picks    []opID
-	picksMet []nodeID
+	accepted []opID   // by the model, as the only source of a piece
+	picksMet []nodeID // the conditions that eachRead has passed by
 	values   []uint64
 	key      []byte
 	final    []value.Value
@@ -93,7 +93,7 @@ func newSearch(ctx context.Context, task Task, checker *model.Checker) *search {
 func (s *search) release() {
 	s.nodeTrail, s.opTrail, s.threadTrail = s.nodeTrail[:0], s.opTrail[:0], s.threadTrail[:0]
 	s.undo(mark{})
-	s.threads, s.options, s.picks, s.values = s.threads[:0], s.options[:0], s.picks[:0], s.values[:0]
+	s.threads, s.options, s.accepted, s.values = s.threads[:0], s.options[:0], s.accepted[:0], s.values[:0]
 	*s = search{storage: s.storage}
 	storagePool.Put(s)
 }

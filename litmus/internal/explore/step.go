@@ -186,7 +186,7 @@ func (s *search) demanded(quiet bool) demand {
 	}
 	s.wantConstraints(&d)
 	if quiet {
-		s.wantForks(&d)
+		s.wantBranchings(&d)
 	}
 	if quiet && s.outcome == nil {
 		for i := range s.Program.Vars {

@@ -13,7 +13,7 @@ type status uint8
 const (
 	running   status = iota
 	unstarted        // after, until the threads are done
-	atFork           // needs the truth of thread.cond
+	atFork           // at a branch, or the end of a turn of a loop, that needs the truth of thread.cond
 	atChoice         // an instruction that may succeed or fail, or be compiled in several ways
 	asleep           // at a read that needs a write placed after thread.seen
 	atSection        // about to wait or notify
@@ -184,7 +184,7 @@ func (s *search) branch(index int, t *thread, in *ir.Instr) {
 		return
 	}
 	t.cond = 0
-	s.noteFork(index, t.pc, cond)
+	s.noteBranching(index, t.pc, cond)
 	if s.nodes[cond].tainted {
 		if !in.Selects {
 			s.control(t, cond)

@@ -37,9 +37,10 @@ func MayJustifyItself(p *ir.Program) bool {
 type taint struct {
 	threads []tainted
 	memory  []event.Range // where they may be stored
-	steers  bool
+	steers  bool          // one may decide a branch, an index or a call
 }
 
+// tainted is the code of a thread, with what the taint knows of it. A site is an instruction that accesses memory.
 type tainted struct {
 	*ir.Code
 	sites []ir.Site

@@ -156,9 +156,9 @@ func (e *Explanation) headline() string {
 	case e.Finding == NoQuestion:
 		return "the program has no condition to explain"
 	case e.Finding == Undecided && e.Incomplete == nil && e.Forall:
-		finding = "undecided, but it can fail only out of thin air"
+		finding = "undecided (it holds, unless a value comes out of thin air)"
 	case e.Finding == Undecided && e.Incomplete == nil:
-		finding = "undecided, but it can happen only out of thin air"
+		finding = "undecided (forbidden, unless a value comes out of thin air)"
 	case !e.Forall:
 	case e.Finding == Allowed:
 		finding = "does not hold"
@@ -196,8 +196,8 @@ func (e *Explanation) summary() (paragraphs []string) {
 	}
 	paragraphs = append(paragraphs, e.candidateSummary(such))
 	if e.ThinAir {
-		paragraphs = append(paragraphs, "A value could also flow round a cycle of reads and writes, out of thin air. "+
-			"Only the numbers in the question were tried as that value.")
+		paragraphs = append(paragraphs, "The model also lets a value come out of thin air: it is written only because it was read, "+
+			"and read only because it was written. Such a value could be anything, and only the numbers in the question were tried.")
 	}
 	return paragraphs
 }

@@ -8,6 +8,8 @@ type digraph struct {
 	edges func(node int) (first, end int)
 	// target returns where an edge leads, or -1 if it is to be left out.
 	target func(edge int) int
+	// interrupted reports whether to give up.
+	interrupted func() bool
 }
 
 // cycles yields each strongly connected component that has an edge, by Tarjan's method. A component lasts
@@ -20,6 +22,9 @@ func (g digraph) cycles() iter.Seq[[]uint32] {
 				t.enter(root)
 			}
 			for len(t.path) > 0 {
+				if g.interrupted() {
+					return
+				}
 				if component := t.advance(); component != nil && !yield(component) {
 					return
 				}

@@ -12,7 +12,7 @@ func (s *search) twoMayReadAhead(st *state) bool {
 	readers := 0
 	for i := range s.moves {
 		m := &s.moves[i]
-		if slices.ContainsFunc(m.by, func(l *local) bool { return mayReadAhead(st, m.seat, l) }) {
+		if slices.ContainsFunc(m.by, func(l *local) bool { return mayReadAhead(st, m.position, l) }) {
 			readers++
 		}
 	}
@@ -24,8 +24,8 @@ func mayReadAhead(st *state, reader int, l *local) bool {
 	if !l.instr.Reads() {
 		return false
 	}
-	for seat, other := range st.threads {
-		if seat != reader && other.status != unstarted && other.pc <= l.rivalsIn(other.class).races {
+	for position, other := range st.threads {
+		if position != reader && other.status != unstarted && other.pc <= l.rivalsIn(other.class).races {
 			return true
 		}
 	}

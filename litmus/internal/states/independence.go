@@ -8,15 +8,15 @@ import (
 // isIndependent reports whether a move commutes with all that the other threads can ever do. Its thread has
 // no other move and cannot lose this one, so any run can be reordered to start with it. Nor can it race.
 func (s *search) isIndependent(st *state, m *move) bool {
-	if st.threads[m.seat].status != ready || len(m.by) != len(m.steps) {
+	if st.threads[m.position].status != ready || len(m.by) != len(m.steps) {
 		return false // a notify, or the end of a wait, depends on the queues
 	}
 	for _, l := range m.by {
 		if flow.EntersSection(l.instr) {
 			return false
 		}
-		for seat, other := range st.threads {
-			if seat != m.seat && other.status != unstarted && other.pc <= l.rivalsIn(other.class).depends {
+		for position, other := range st.threads {
+			if position != m.position && other.status != unstarted && other.pc <= l.rivalsIn(other.class).depends {
 				return false
 			}
 		}
@@ -24,15 +24,16 @@ func (s *search) isIndependent(st *state, m *move) bool {
 	return true
 }
 
-// rivals are the last instructions of a class from which it can reach certain accesses, or -1.
+// rivals say how long a thread of a class can still interfere with one access. Each is the last instruction
+// from which the thread can reach an interfering access of its own, or -1 if there is none.
 type rivals struct {
 	class *class
-	// depends is for an access that does not commute with a given one, and races for a write that it could
-	// read from without synchronising.
+	// depends is for an access that does not commute with the given one. races is for a write that the given
+	// one could read from without synchronising.
 	depends, races int
 }
 
-// rivalsIn takes a compareExchange for a write even if it fails.
+// rivalsIn returns the rivals of the access that a thread is at. It takes a compareExchange for a write even if it fails.
 func (l *local) rivalsIn(c *class) rivals {
 	for _, r := range l.rivals {
 		if r.class == c {

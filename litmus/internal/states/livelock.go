@@ -8,30 +8,34 @@ import (
 	"github.com/tearfree/tearfree/litmus/internal/story"
 )
 
-// A tangle is a set of states that can all reach each other, with every move of each.
+// A region is a set of states that can all reach each other, with every move of each.
 //
 // A run that stays in it is fair if each choice that a thread has again and again is made again and again.
-// Threads change seats, so they are followed by tracks: a track joins the seats, in all the states, that one
-// thread can come to have. By symmetry, a thread that can have one seat of a track can have any.
-type tangle struct {
-	states  []uint32 // in order; a node is an index into them
-	seats   int
-	arcs    []arc
-	arcEnds []int    // by node
-	came    []uint8  // for each arc, the state.came of its target
-	locals  []*local // by node and seat
-	tracks  []int32  // by node and seat, as a union-find forest
+// Threads change positions, so they are followed by tracks: a track joins the positions, in all the states, that
+// one thread can come to have. By symmetry, a thread that can have one position of a track can have any.
+//
+// The methods that visit every node give up if the search is interrupted. What they then leave means nothing.
+type region struct {
+	states    []uint32 // in order; a node is an index into them
+	positions int
+	arcs      []arc
+	arcEnds   []int    // by node
+	movedFrom []uint8  // for each arc, the state.movedFrom of its target
+	locals    []*local // by node and position
+	tracks    []int32  // by node and position, as a union-find forest
+
+	interrupted func() bool
 }
 
 // An arc is a move from a node.
 type arc struct {
-	to     int32 // or -1 if it leaves the tangle
-	seat   int32
-	choice choice
+	to       int32 // or -1 if it leaves the region
+	position int32
+	choice   choice
 }
 
-// A turn is a choice of the thread on a track, or in a seat.
-type turn struct {
+// A threadChoice is a choice of the thread on a track, or at a position.
+type threadChoice struct {
 	who    int32
 	choice choice
 }
@@ -39,7 +43,7 @@ type turn struct {
 // findLivelocks looks for fair cycles among the states that have been expanded.
 func (s *search) findLivelocks() {
 	g := digraph{
-		size: s.expanded(),
+		size: s.expanded(), interrupted: s.interrupted,
 		edges: func(id int) (first, end int) {
 			if id > 0 {
 				first = *s.edgeEnds.at(id - 1)
@@ -54,7 +58,7 @@ func (s *search) findLivelocks() {
 		},
 	}
 	var nearest []uint32
-	var t tangle
+	t := region{interrupted: s.interrupted}
 	for component := range g.cycles() {
 		s.eachFair(&t, component, func() {
 			s.noteHangs(&t)
@@ -66,41 +70,51 @@ func (s *search) findLivelocks() {
 			break
 		}
 	}
-	if nearest != nil && s.found(Livelock) {
-		s.telling = true // no limit is to cut this short
-		s.weave(&t, nearest)
-		s.stopAt(Livelock, s.tellLivelock(&t))
+	if nearest == nil || !s.note(Livelock) {
+		return
+	}
+	s.telling = true // the memory limit is not to cut this short
+	s.loadRegion(&t, nearest)
+	if s.interrupted() {
+		return
+	}
+	if run := s.tellLivelock(&t); run != nil {
+		s.stopAt(Livelock, run)
 	}
 }
 
 // eachFair makes t each largest part of a component in which a fair run can stay.
-func (s *search) eachFair(t *tangle, component []uint32, visit func()) {
+func (s *search) eachFair(t *region, component []uint32, visit func()) {
 	for todo := [][]uint32{component}; len(todo) > 0; {
 		states := todo[len(todo)-1]
 		todo = todo[:len(todo)-1]
-		s.weave(t, states)
+		s.loadRegion(t, states)
 		s.tick()
 		if s.err != nil {
 			return
 		}
 		starves, count := t.starving()
-		switch count {
-		case 0:
+		switch {
+		case s.interrupted():
+			return
+		case count == 0:
 			visit()
-		case len(t.states):
-		default:
+		case count < len(t.states):
 			todo = append(todo, t.without(starves)...)
 		}
 	}
 }
 
-// weave makes t the tangle of some states.
-func (s *search) weave(t *tangle, states []uint32) {
-	t.states, t.seats = append(t.states[:0], states...), len(s.classOf)
+// loadRegion makes t the region of some states.
+func (s *search) loadRegion(t *region, states []uint32) {
+	t.states, t.positions = append(t.states[:0], states...), len(s.classOf)
 	slices.Sort(t.states)
-	t.arcs, t.arcEnds, t.came, t.locals = t.arcs[:0], t.arcEnds[:0], t.came[:0], t.locals[:0]
+	t.arcs, t.arcEnds, t.movedFrom, t.locals = t.arcs[:0], t.arcEnds[:0], t.movedFrom[:0], t.locals[:0]
 	st := &s.current
 	for node, id := range t.states {
+		if s.interrupted() {
+			return
+		}
 		s.decode(int(id), st)
 		s.listMoves(st, true)
 		for i := range s.moves {
@@ -109,13 +123,12 @@ func (s *search) weave(t *tangle, states []uint32) {
 			if !inside {
 				to = -1
 			}
-			t.arcs = append(t.arcs, arc{int32(to), int32(m.seat), m.choice})
-			t.came = append(t.came, m.next.came...)
+			t.arcs = append(t.arcs, arc{int32(to), int32(m.position), m.choice})
+			t.movedFrom = append(t.movedFrom, m.next.movedFrom...)
 		}
 		t.arcEnds = append(t.arcEnds, len(t.arcs))
 		t.locals = append(t.locals, st.threads...)
 		if node%4096 == 4095 && !s.telling {
-			s.fail(s.ctx.Err())
 			s.checkMemory(t.bytes())
 			if s.err != nil {
 				return
@@ -125,40 +138,41 @@ func (s *search) weave(t *tangle, states []uint32) {
 	t.followThreads()
 }
 
-func (t *tangle) bytes() int {
-	const perSeat = 8 + 4 // in locals and tracks
-	return cap(t.arcs)*int(unsafe.Sizeof(arc{})) + cap(t.came) + perSeat*cap(t.locals)
+func (t *region) bytes() int {
+	const perPosition = 8 + 4 // in locals and tracks
+	return cap(t.arcs)*int(unsafe.Sizeof(arc{})) + cap(t.movedFrom) + perPosition*cap(t.locals)
 }
 
-func (t *tangle) arcsOf(node int) (first, end int) {
+func (t *region) arcsOf(node int) (first, end int) {
 	if node > 0 {
 		first = t.arcEnds[node-1]
 	}
 	return first, t.arcEnds[node]
 }
 
-func (t *tangle) cameBy(arc int) []uint8 { return t.came[arc*t.seats:][:t.seats] }
+func (t *region) movedFromBy(arc int) []uint8 { return t.movedFrom[arc*t.positions:][:t.positions] }
 
-func (t *tangle) followThreads() {
+// followThreads joins the tracks along each arc that stays inside.
+func (t *region) followThreads() {
 	t.tracks = t.tracks[:0]
 	for i := range t.locals {
 		t.tracks = append(t.tracks, int32(i))
 	}
-	for node := range t.states {
+	for node := 0; node < len(t.states) && !t.interrupted(); node++ {
 		for i, end := t.arcsOf(node); i < end; i++ {
 			to := int(t.arcs[i].to)
 			if to < 0 {
 				continue
 			}
-			for seat, from := range t.cameBy(i) {
-				t.tracks[t.track(to, seat)] = t.track(node, int(from))
+			for position, from := range t.movedFromBy(i) {
+				t.tracks[t.track(to, position)] = t.track(node, int(from))
 			}
 		}
 	}
 }
 
-func (t *tangle) track(node, seat int) int32 {
-	i := int32(node*t.seats + seat)
+func (t *region) track(node, position int) int32 {
+	i := int32(node*t.positions + position)
 	for t.tracks[i] != i {
 		t.tracks[i] = t.tracks[t.tracks[i]]
 		i = t.tracks[i]
@@ -166,29 +180,30 @@ func (t *tangle) track(node, seat int) int32 {
 	return i
 }
 
-// turnsTaken returns the choices that threads can make without leaving the tangle.
-func (t *tangle) turnsTaken(taken []turn) []turn {
-	for node := range t.states {
+// choicesInside returns the choices that threads can make without leaving the region.
+func (t *region) choicesInside(taken []threadChoice) []threadChoice {
+	for node := 0; node < len(t.states) && !t.interrupted(); node++ {
 		for i, end := t.arcsOf(node); i < end; i++ {
 			a := t.arcs[i]
-			if turn := (turn{t.track(node, int(a.seat)), a.choice}); a.to >= 0 && !slices.Contains(taken, turn) {
-				taken = append(taken, turn)
+			made := threadChoice{t.track(node, int(a.position)), a.choice}
+			if a.to >= 0 && !slices.Contains(taken, made) {
+				taken = append(taken, made)
 			}
 		}
 	}
 	return taken
 }
 
-// starving marks the nodes that no fair run visits for ever, because they offer a turn that it could not take.
-func (t *tangle) starving() (starves []bool, count int) {
-	var room [16]turn
-	taken := t.turnsTaken(room[:0])
+// starving marks the nodes that no fair run visits for ever, because they offer a choice that it could not make.
+func (t *region) starving() (starves []bool, count int) {
+	var room [16]threadChoice
+	taken := t.choicesInside(room[:0])
 	starves = make([]bool, len(t.states))
-	for node := range t.states {
+	for node := 0; node < len(t.states) && !t.interrupted(); node++ {
 		// What a thread that passed a limit would do with its turn is not known.
-		starves[node] = slices.ContainsFunc(t.locals[node*t.seats:][:t.seats], func(l *local) bool { return l.status == failed })
+		starves[node] = slices.ContainsFunc(t.locals[node*t.positions:][:t.positions], func(l *local) bool { return l.status == failed })
 		for i, end := t.arcsOf(node); i < end; i++ {
-			if a := t.arcs[i]; !slices.Contains(taken, turn{t.track(node, int(a.seat)), a.choice}) {
+			if a := t.arcs[i]; !slices.Contains(taken, threadChoice{t.track(node, int(a.position)), a.choice}) {
 				starves[node] = true
 			}
 		}
@@ -200,8 +215,8 @@ func (t *tangle) starving() (starves []bool, count int) {
 }
 
 // without returns the components that are left when some nodes are taken out.
-func (t *tangle) without(gone []bool) (components [][]uint32) {
-	g := digraph{size: len(t.states), edges: t.arcsOf, target: func(arc int) int {
+func (t *region) without(gone []bool) (components [][]uint32) {
+	g := digraph{size: len(t.states), edges: t.arcsOf, interrupted: t.interrupted, target: func(arc int) int {
 		if to := int(t.arcs[arc].to); to >= 0 && !gone[to] {
 			return to
 		}
@@ -217,21 +232,24 @@ func (t *tangle) without(gone []bool) (components [][]uint32) {
 	return components
 }
 
-// noteHangs records where the threads of a fair tangle spin or sleep. Every track passes through node 0.
-func (s *search) noteHangs(t *tangle) {
-	taken := t.turnsTaken(nil)
-	for seat, l := range t.locals[:t.seats] {
-		track := t.track(0, seat)
-		h := story.Hang{Thread: event.Thread(seat), PC: l.pc}
-		h.Spins = slices.ContainsFunc(taken, func(made turn) bool { return made.who == track })
+// noteHangs records where the threads of a fair region spin or sleep. Every track passes through node 0.
+func (s *search) noteHangs(t *region) {
+	taken := t.choicesInside(nil)
+	for position, l := range t.locals[:t.positions] {
+		track := t.track(0, position)
+		h := story.Hang{Thread: event.Thread(position), PC: l.pc}
+		h.Spins = slices.ContainsFunc(taken, func(made threadChoice) bool { return made.who == track })
 		if h.Spins {
 			first, last := l.pc, l.pc
 			for i, other := range t.locals {
-				if t.track(i/t.seats, i%t.seats) == track {
+				if t.track(i/t.positions, i%t.positions) == track {
 					first, last = min(first, other.pc), max(last, other.pc)
 				}
 			}
 			h.PC = l.class.loopAround(first, last)
+		}
+		if s.interrupted() {
+			return
 		}
 		if h.Spins || l.status == waiting {
 			s.addHang(h)

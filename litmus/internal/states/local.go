@@ -6,7 +6,6 @@ import (
 	"unsafe"
 
 	"github.com/tearfree/tearfree/event"
-	"github.com/tearfree/tearfree/internal/limit"
 	"github.com/tearfree/tearfree/litmus/internal/flow"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
 	"github.com/tearfree/tearfree/litmus/internal/value"
@@ -24,38 +23,49 @@ const (
 	unstarted // after, until the threads are done
 )
 
-// A local is the state of one thread between two accesses. There is one copy of each, which remembers what
-// follows it, so a thread's code is run once for each of its own states and not for each of the program's.
+// A local is the state of one thread, at a point where another thread could notice what it does next.
+//
+// Between two such points a thread touches only its own registers. So its next local state depends only on
+// this one and on what the instruction gives. There is one copy of each local state, which remembers its
+// successors, and so code is run once for each state of a thread and not for each state of the program.
 type local struct {
-	id     int
+	id int
+
+	// These fields make the state what it is, and intern compares them.
 	class  *class
 	pc     int
 	regs   []value.Value // those of class.keeps(pc)
 	status status
 	// overtaken marks a compareExchange that could have succeeded, until a store took its chance; see overtake.
 	overtaken bool
-	err       error
+	err       error // why the thread has failed
 
-	// The instruction at pc, with its operands.
+	// The instruction at pc and its operands follow from those. An operand is a live register, so regs has it.
 	instr *ir.Instr
 	flow.Call
 	slots                [8]int32 // of its bytes
 	operand, replacement uint64
-	rivals               []rivals
 
-	// What follows: the first few by what the instruction gives, and the one that variant returns.
-	results [3]uint64
-	next    [3]*local
-	other   *local
+	memo
 }
 
-// A sequel is a local state and what its instruction gives.
-type sequel struct {
+// A memo holds what has been worked out about a local state so far.
+type memo struct {
+	// The first few successors, by the resultKey of what the instruction gave. Others are in search.transitions.
+	results [3]uint64
+	next    [3]*local
+	// marked is the same thread asleep in its Wait, or with its compareExchange overtaken.
+	marked *local
+	rivals []rivals
+}
+
+// A transition is a local state, with the resultKey of what its instruction gives.
+type transition struct {
 	from   *local
 	result uint64
 }
 
-// reg returns a register of a thread.
+// reg returns a register of a thread. One that the state does not keep has its first value.
 func (l *local) reg(r ir.Reg) value.Value {
 	if i, kept := slices.BinarySearch(l.class.keeps(l.pc), int(r)); kept {
 		return l.regs[i]
@@ -65,120 +75,68 @@ func (l *local) reg(r ir.Reg) value.Value {
 
 func (l *local) isPlain() bool { return l.status == ready && l.instr.Access.Mode() == event.Unordered }
 
-// after returns the state that a thread reaches when its instruction gives a result.
-func (s *search) after(l *local, result value.Value) *local {
-	key := result.Bits
-	switch {
-	case l.instr.Dst == ir.None:
-		key = 0
-	case result.Kind == value.String:
-		key = uint64(result.String()[0]) // that is enough to tell the results of a wait apart
-	}
+// successor returns the state that a thread reaches when its instruction gives a result.
+func (s *search) successor(from *local, result value.Value) *local {
+	key := resultKey(from.instr, result)
 	free := 0
-	for ; free < len(l.next) && l.next[free] != nil; free++ {
-		if l.results[free] == key {
-			return l.next[free]
+	for ; free < len(from.next) && from.next[free] != nil; free++ {
+		if from.results[free] == key {
+			return from.next[free]
 		}
 	}
-	if next := s.sequels[sequel{l, key}]; next != nil {
+	if next := s.transitions[transition{from, key}]; next != nil {
 		return next
 	}
-	c := l.class
-	for i, r := range c.keeps(l.pc) {
-		c.regs[r] = l.regs[i]
-	}
-	if l.instr.Dst != ir.None {
-		c.regs[l.instr.Dst] = result
-	}
-	next := s.runFrom(c, l.pc+1)
-	if free < len(l.next) {
-		l.results[free], l.next[free] = key, next
+	next := s.resume(from, result)
+	if free < len(from.next) {
+		from.results[free], from.next[free] = key, next
 	} else {
-		s.sequels[sequel{l, key}] = next
-		s.localBytes += 64
+		const transitionBytes = 64
+		s.transitions[transition{from, key}] = next
+		s.localBytes += transitionBytes
 	}
 	return next
 }
 
-// variant returns a thread at the same instruction: asleep in its Wait, or with its compareExchange overtaken.
-func (s *search) variant(l *local) *local {
-	if l.other == nil {
-		v := local{class: l.class, pc: l.pc, regs: l.regs, instr: l.instr, Call: l.Call, slots: l.slots, operand: l.operand, replacement: l.replacement}
-		if l.instr.Op == ir.Wait {
-			v.status = waiting
-		} else {
-			v.overtaken = true
-		}
-		l.other = s.intern(v)
+// resultKey returns a number that differs for any two results that the thread could tell apart. All the
+// results of one instruction are of one kind, so the key need not say which.
+func resultKey(in *ir.Instr, result value.Value) uint64 {
+	switch {
+	case in.Dst == ir.None: // the thread drops the result
+		return 0
+	case result.Kind == value.String: // "ok", "not-equal" or "timed-out"
+		return uint64(result.String()[0])
 	}
-	return l.other
+	return result.Bits
 }
 
-// runFrom runs a class's code on its registers, up to the next thing that another thread could notice.
-func (s *search) runFrom(c *class, pc int) *local {
-	var watch loopWatch
-	for steps := 0; pc < len(c.Instrs); steps++ {
-		in := &c.Instrs[pc]
-		a, b := c.regs[in.A], c.regs[in.B]
-		var result value.Value
-		var err error
-		next := pc + 1
-		switch in.Op {
-		case ir.Move:
-			result = a
-		case ir.Apply:
-			result, err = in.Fn.Apply(a, b)
-			steps += a.Cost() + b.Cost()
-		case ir.Jump:
-			next = in.Target
-		case ir.Branch:
-			jumps := a.Truthy() == in.When
-			c.ways.Add(ir.Way(pc, jumps))
-			if jumps {
-				next = in.Target
-			}
-		case ir.Enter, ir.Fence: // an interleaving needs no fence
-		case ir.Repeat:
-			watch.note(c, pc)
-			if watch.repeats {
-				return s.intern(local{class: c, pc: watch.outermost, status: looping})
-			}
-			next = c.Loops[in.Target].Head
-			if steps > limit.Steps {
-				err = ir.ErrSteps
-			}
-		case ir.Throw, ir.Refuse:
-			err = in.Fault(a)
-		case ir.Await:
-			return s.intern(local{class: c, pc: pc, regs: c.save(pc, nil), status: waiting, instr: in})
-		default:
-			l := local{class: c, pc: pc, instr: in, operand: b.Bits, replacement: c.regs[in.C].Bits}
-			l.Call, err = s.operands(c, in)
-			if err == nil && l.At.Size > 0 { // a plain access out of bounds does nothing, and gives undefined
-				l.regs, l.slots = c.save(pc, nil), s.slotsFor(l.At)
-				return s.intern(l)
-			}
-		}
-		if err != nil {
-			return s.intern(local{class: c, pc: pc, status: failed, err: err})
-		}
-		if in.Dst != ir.None {
-			c.regs[in.Dst] = result
-		}
-		pc = next
+// asleep returns the state of a thread that has gone to sleep in its Wait.
+func (s *search) asleep(l *local) *local {
+	if l.marked == nil {
+		sleeper := l.withoutMemo()
+		sleeper.status = waiting
+		l.marked = s.intern(sleeper)
 	}
-	return s.intern(local{class: c, pc: pc, regs: c.save(pc, nil), status: done})
+	return l.marked
 }
 
-func (s *search) operands(c *class, in *ir.Instr) (flow.Call, error) {
-	if flow.EntersSection(in) {
-		return flow.NewCall(s.Program, in, c.regs[in.A], c.regs[flow.Amount(in)])
+// overtaken returns the state of a thread whose compareExchange a store has overtaken.
+func (s *search) overtaken(l *local) *local {
+	if l.marked == nil {
+		late := l.withoutMemo()
+		late.overtaken = true
+		l.marked = s.intern(late)
 	}
-	at, err := s.Program.Locate(&in.Access, c.regs[in.A])
-	return flow.Call{At: at}, err
+	return l.marked
 }
 
-// intern returns the one copy of a local state.
+func (l *local) withoutMemo() local {
+	same := *l
+	same.memo = memo{}
+	return same
+}
+
+// intern returns the one copy of a local state. Symmetric threads have one class, and so share their copies.
 func (s *search) intern(l local) *local {
 	key := binary.AppendUvarint(s.localKey[:0], uint64(l.class.members[0]))
 	key = binary.AppendUvarint(key, uint64(l.pc))
@@ -204,28 +162,4 @@ func flag(b bool) byte {
 		return 1
 	}
 	return 0
-}
-
-// A loopWatch notices when code that touches no memory comes back to a state. As in Brent's method, it
-// compares each turn with the latest whose number is a power of two.
-type loopWatch struct {
-	turns     int
-	pc        int
-	regs, now []value.Value
-	outermost int // the last Repeat among those since
-	repeats   bool
-}
-
-func (w *loopWatch) note(c *class, pc int) {
-	w.turns++
-	if w.turns < 4 {
-		return // most runs are over by then
-	}
-	w.now = c.save(pc, w.now[:0])
-	w.outermost = max(w.outermost, pc)
-	w.repeats = w.turns > 4 && pc == w.pc && slices.Equal(w.now, w.regs)
-	if !w.repeats && w.turns&(w.turns-1) == 0 {
-		w.pc, w.outermost = pc, pc
-		w.regs, w.now = w.now, w.regs
-	}
 }

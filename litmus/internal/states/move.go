@@ -22,11 +22,11 @@ const (
 
 // A move is one way for one thread to go on.
 type move struct {
-	seat   int
-	choice choice
-	// copy says that an earlier seat has the same move, up to a swap of the two.
-	copy  bool
-	steps []story.Step
+	position int
+	choice   choice
+	// isCopy says that the thread at an earlier position has the same move, up to a swap of the two.
+	isCopy bool
+	steps  []story.Step
 	// by parallels the first steps, those that access memory: it holds the state of the thread before each.
 	by   []*local
 	next state
@@ -42,21 +42,21 @@ func (s *search) listMoves(st *state, all bool) {
 	s.moves = s.moves[:0]
 	for _, c := range s.classes {
 		alike := 0
-		for i, seat := range c.members {
+		for i, position := range c.members {
 			alike++
-			if i == 0 || st.compare(c.members[i-1], seat) != 0 {
+			if i == 0 || st.compare(c.members[i-1], position) != 0 {
 				alike = 1
 			}
 			if all || alike <= 2 {
-				s.listMovesOf(st, seat, alike > 1)
+				s.listMovesOf(st, position, alike > 1)
 			}
 		}
 	}
 	// A thread that a limit has stopped could have moved, for all we know.
 	if s.TimeoutsLast && len(s.moves) == 0 && !st.some(failed) {
-		for seat, l := range st.threads {
+		for position, l := range st.threads {
 			if l.status == waiting {
-				s.listEndings(st, seat, false, true)
+				s.listEndings(st, position, false, true)
 			}
 		}
 	}
@@ -66,45 +66,45 @@ func (st *state) some(status status) bool {
 	return slices.ContainsFunc(st.threads, func(l *local) bool { return l.status == status })
 }
 
-func (s *search) listMovesOf(st *state, seat int, isCopy bool) {
-	switch l := st.threads[seat]; l.status {
+func (s *search) listMovesOf(st *state, position int, isCopy bool) {
+	switch l := st.threads[position]; l.status {
 	case ready:
-		s.stride(s.newMove(st, seat, goOn, isCopy))
+		s.stride(s.newMove(st, position, goOn, isCopy))
 	case waiting:
-		s.listEndings(st, seat, isCopy, !s.TimeoutsLast)
+		s.listEndings(st, position, isCopy, !s.TimeoutsLast)
 	case looping:
-		m := s.newMove(st, seat, goOn, isCopy)
-		m.steps = append(m.steps, story.Step{Thread: event.Thread(seat), PC: l.pc, Action: story.Loop})
+		m := s.newMove(st, position, goOn, isCopy)
+		m.steps = append(m.steps, story.Step{Thread: event.Thread(position), PC: l.pc, Action: story.Loop})
 	}
 }
 
 // newMove adds a move that has done nothing yet, in the storage of an old one if there is any.
-func (s *search) newMove(from *state, seat int, c choice, isCopy bool) *move {
+func (s *search) newMove(from *state, position int, c choice, isCopy bool) *move {
 	s.moves = slices.Grow(s.moves, 1)[:len(s.moves)+1]
 	m := &s.moves[len(s.moves)-1]
-	m.seat, m.choice, m.copy = seat, c, isCopy
+	m.position, m.choice, m.isCopy = position, c, isCopy
 	m.steps, m.by = m.steps[:0], m.by[:0]
 	m.next.copyFrom(from)
 	return m
 }
 
 // listEndings adds the ways in which a waiting thread can go on.
-func (s *search) listEndings(st *state, seat int, isCopy, timePasses bool) {
-	l := st.threads[seat]
+func (s *search) listEndings(st *state, position int, isCopy, timePasses bool) {
+	l := st.threads[position]
 	for i := range st.queues {
-		if w := &st.queues[i]; flow.Ends(event.Thread(seat), l.instr, w) && w.CanEnd(timePasses) {
-			s.endWait(s.newMove(st, seat, w.Slot, isCopy), i)
+		if w := &st.queues[i]; flow.Ends(event.Thread(position), l.instr, w) && w.CanEnd(timePasses) {
+			s.endWait(s.newMove(st, position, w.Slot, isCopy), i)
 		}
 	}
 	if flow.MayGoOn(l.instr) {
-		m := s.newMove(st, seat, atOnce, isCopy)
-		m.steps = append(m.steps, story.Step{Thread: event.Thread(seat), PC: l.pc, Action: story.GoOn})
-		m.next.threads[seat] = s.after(l, flow.WentOn)
+		m := s.newMove(st, position, atOnce, isCopy)
+		m.steps = append(m.steps, story.Step{Thread: event.Thread(position), PC: l.pc, Action: story.GoOn})
+		m.next.threads[position] = s.successor(l, flow.WentOn)
 	}
 	if flow.HasTimer(l.instr) && timePasses {
-		m := s.newMove(st, seat, timer, isCopy)
-		m.steps = append(m.steps, story.Step{Thread: event.Thread(seat), PC: l.pc, Action: story.Timer})
-		m.next.threads[seat] = s.after(l, flow.TimerFired)
+		m := s.newMove(st, position, timer, isCopy)
+		m.steps = append(m.steps, story.Step{Thread: event.Thread(position), PC: l.pc, Action: story.Timer})
+		m.next.threads[position] = s.successor(l, flow.TimerFired)
 	}
 }
 
@@ -119,16 +119,16 @@ func (s *search) endWait(m *move, index int) {
 	}
 	m.steps = append(m.steps, step)
 	st.queues.End(index)
-	st.threads[w.Thread] = s.after(l, flow.Ending(&w))
+	st.threads[w.Thread] = s.successor(l, flow.Ending(&w))
 }
 
-// stride makes a thread's plain accesses up to its next atomic operation, and that one too. Without a race
-// no other thread can tell when they happen, and findRace looks at whole strides.
+// stride makes the move of a ready thread. A stride is its plain accesses up to its next atomic operation, and
+// that one too. Without a race no other thread can tell when they happen, and findRace looks at whole strides.
 func (s *search) stride(m *move) {
 	for {
-		plain := m.next.threads[m.seat].isPlain()
+		plain := m.next.threads[m.position].isPlain()
 		s.perform(m)
-		next := m.next.threads[m.seat]
+		next := m.next.threads[m.position]
 		if !plain || !s.uses(Strides) || next.status != ready || len(m.by) == longestStride {
 			return
 		}
@@ -142,13 +142,13 @@ func (s *search) stride(m *move) {
 // perform executes the instruction that the mover is at.
 func (s *search) perform(m *move) {
 	st := &m.next
-	l := st.threads[m.seat]
+	l := st.threads[m.position]
 	in := l.instr
 	if in.Op == ir.Notify {
 		s.notify(m)
 		return
 	}
-	step := story.Step{Thread: event.Thread(m.seat), PC: l.pc, At: l.At, Read: s.read(st.memory, l)}
+	step := story.Step{Thread: event.Thread(m.position), PC: l.pc, At: l.At, Read: s.read(st.memory, l)}
 	result := value.OfWord(step.Read)
 	matches := step.Read == l.operand
 	switch {
@@ -179,25 +179,25 @@ func (s *search) perform(m *move) {
 		st.imageID = -1
 	}
 	if step.Action == story.Sleep || step.Action == story.Enqueue {
-		st.queues.Join(l.Waiter(event.Thread(m.seat), in))
+		st.queues.Join(l.Waiter(event.Thread(m.position), in))
 	}
 	if step.Action == story.Sleep {
-		st.threads[m.seat] = s.variant(l)
+		st.threads[m.position] = s.asleep(l)
 	} else {
-		st.threads[m.seat] = s.after(l, result)
+		st.threads[m.position] = s.successor(l, result)
 	}
 }
 
 func (s *search) notify(m *move) {
 	st := &m.next
-	l := st.threads[m.seat]
+	l := st.threads[m.position]
 	s.woken = st.queues.Notify(l.At, l.Count, s.woken[:0])
-	step := story.Step{Thread: event.Thread(m.seat), PC: l.pc, Action: story.Notify, At: l.At}
+	step := story.Step{Thread: event.Thread(m.position), PC: l.pc, Action: story.Notify, At: l.At}
 	if s.telling {
 		step.Woken = slices.Clone(s.woken)
 	}
 	m.steps = append(m.steps, step)
-	st.threads[m.seat] = s.after(l, value.OfNumber(float64(len(s.woken))))
+	st.threads[m.position] = s.successor(l, value.OfNumber(float64(len(s.woken))))
 	if !s.uses(Strides) {
 		return
 	}

@@ -72,9 +72,9 @@ func (s *search) overtake(st *state, store *local, old uint64) {
 	if !s.Model.FailedCASReads {
 		return // it writes either way
 	}
-	for seat, l := range st.threads {
+	for position, l := range st.threads {
 		if l.status == ready && l.instr.Op == ir.CompareExchange && l.At == store.At && l.operand == old && !l.overtaken {
-			st.threads[seat] = s.variant(l)
+			st.threads[position] = s.overtaken(l)
 		}
 	}
 }

@@ -20,8 +20,8 @@ func (s *search) comeToRest(id int, st *state) {
 			s.reach(id, joined)
 		}
 	case s.List || s.Program.Condition != nil && s.StopAt&(Condition|Throw) != 0:
-		for seated := range s.seatings(st) {
-			s.finish(id, seated)
+		for arranged := range s.arrangements(st) {
+			s.finish(id, arranged)
 		}
 	}
 }
@@ -30,27 +30,27 @@ func (s *search) deadlock(id int, st *state) {
 	for _, h := range sleepers(st) {
 		s.addHang(h)
 	}
-	if s.found(Deadlock) {
+	if s.note(Deadlock) {
 		s.stopAt(Deadlock, s.tellDeadlock(id))
 		return
 	}
 	if s.List {
-		for seated := range s.seatings(st) {
-			s.list(s.outcomeOf(seated))
+		for arranged := range s.arrangements(st) {
+			s.list(s.outcomeOf(arranged))
 		}
 	}
 }
 
 func sleepers(st *state) (hangs []story.Hang) {
-	for seat, l := range st.threads {
+	for position, l := range st.threads {
 		if l.status == waiting {
-			hangs = append(hangs, story.Hang{Thread: event.Thread(seat), PC: l.pc})
+			hangs = append(hangs, story.Hang{Thread: event.Thread(position), PC: l.pc})
 		}
 	}
 	return hangs
 }
 
-// addHang records that a seat can hang, which any thread of its class can then do.
+// addHang records that the thread at a position can hang, which any thread of its class can then do.
 func (s *search) addHang(h story.Hang) {
 	for _, thread := range s.classOf[h.Thread].members {
 		h.Thread = event.Thread(thread)
@@ -59,8 +59,8 @@ func (s *search) addHang(h story.Hang) {
 }
 
 // finish puts the outcome of a run in which every thread has ended to the condition.
-func (s *search) finish(id int, seated *state) {
-	o := s.outcomeOf(seated)
+func (s *search) finish(id int, arranged *state) {
+	o := s.outcomeOf(arranged)
 	_, thrown := errors.AsType[*value.Exception](o.Err)
 	var fault Faults
 	switch {
@@ -71,8 +71,8 @@ func (s *search) finish(id int, seated *state) {
 	case o.Violates(s.Program.Condition):
 		fault = Condition
 	}
-	if s.found(fault) {
-		s.stopAt(fault, s.tellEnd(id, seated, o))
+	if s.note(fault) {
+		s.stopAt(fault, s.tellEnd(id, arranged, o))
 	} else if s.List {
 		s.list(o)
 	}
@@ -92,11 +92,11 @@ func (s *search) list(o *story.Outcome) {
 	}
 }
 
-// outcomeOf returns that of a state in which each thread has the seat of its number.
-func (s *search) outcomeOf(seated *state) *story.Outcome {
-	o := &story.Outcome{Hangs: sleepers(seated)}
+// outcomeOf returns the outcome of a state in which each thread's position is its number.
+func (s *search) outcomeOf(arranged *state) *story.Outcome {
+	o := &story.Outcome{Hangs: sleepers(arranged)}
 	for i := range s.Program.Vars {
-		o.Values = append(o.Values, s.variable(seated, i))
+		o.Values = append(o.Values, s.variable(arranged, i))
 	}
 	if c := s.Program.Condition; c != nil {
 		o.Holds, o.Err = c.Holds(o.Values)
@@ -104,12 +104,12 @@ func (s *search) outcomeOf(seated *state) *story.Outcome {
 	return o
 }
 
-func (s *search) variable(seated *state, index int) value.Value {
+func (s *search) variable(arranged *state, index int) value.Value {
 	v := &s.Program.Vars[index]
-	if v.Owner == event.NoThread || seated.threads[v.Owner].status == unstarted {
+	if v.Owner == event.NoThread || arranged.threads[v.Owner].status == unstarted {
 		return v.Initial
 	}
-	return seated.threads[v.Owner].reg(v.Reg)
+	return arranged.threads[v.Owner].reg(v.Reg)
 }
 
 // joins yields the states in which the code after the threads has just started.
@@ -117,12 +117,12 @@ func (s *search) joins(st *state) iter.Seq[*state] {
 	return func(yield func(*state) bool) {
 		last := len(st.threads) - 1
 		after, joined := s.classOf[last], new(state)
-		for seated := range s.seatings(st) {
+		for arranged := range s.arrangements(st) {
 			copy(after.regs, after.Regs)
 			for _, im := range after.Imports {
-				after.regs[im.Reg] = s.variable(seated, im.Var)
+				after.regs[im.Reg] = s.variable(arranged, im.Var)
 			}
-			joined.copyFrom(seated)
+			joined.copyFrom(arranged)
 			joined.threads[last] = s.runFrom(after, 0)
 			if !yield(joined) {
 				return
@@ -131,17 +131,17 @@ func (s *search) joins(st *state) iter.Seq[*state] {
 	}
 }
 
-// seatings yields the states that a normal one stands for, as far as an outcome could tell them apart: one
-// for each way to deal the states of symmetric threads out to them. It stops when the search does.
-func (s *search) seatings(st *state) iter.Seq[*state] {
+// arrangements yields the states that a sorted one stands for: one for each way to deal the local states of
+// symmetric threads out to them. In each, a thread's position is its number. It stops when the search does.
+func (s *search) arrangements(st *state) iter.Seq[*state] {
 	return func(yield func(*state) bool) {
-		seated := new(state)
-		seated.copyFrom(st)
-		for yield(seated) && !s.joined(st) && !s.stopped() {
+		arranged := new(state)
+		arranged.copyFrom(st)
+		for yield(arranged) && !s.joined(st) && !s.stopped() {
 			s.tick()
 			more := false
 			for i := 0; i < len(s.classes) && !more; i++ {
-				more = seated.permute(s.classes[i].members)
+				more = arranged.permute(s.classes[i].members)
 			}
 			if !more {
 				return
@@ -150,24 +150,24 @@ func (s *search) seatings(st *state) iter.Seq[*state] {
 	}
 }
 
-// permute moves the threads in some seats on to their next distinct order, by the ids of their states.
+// permute moves the threads at some positions on to their next distinct order, by the ids of their states.
 // From the last order it goes back to the first, and reports false.
-func (st *state) permute(seats []int) bool {
-	id := func(i int) int { return st.threads[seats[i]].id }
-	pivot := len(seats) - 2
+func (st *state) permute(positions []int) bool {
+	id := func(i int) int { return st.threads[positions[i]].id }
+	pivot := len(positions) - 2
 	for pivot >= 0 && id(pivot) >= id(pivot+1) {
 		pivot--
 	}
 	if pivot >= 0 {
-		larger := len(seats) - 1
+		larger := len(positions) - 1
 		for id(larger) <= id(pivot) {
 			larger--
 		}
-		st.swap(seats[pivot], seats[larger])
+		st.swap(positions[pivot], positions[larger])
 	}
-	tail := seats[pivot+1:]
-	for i, seat := range tail[:len(tail)/2] {
-		st.swap(seat, tail[len(tail)-1-i])
+	tail := positions[pivot+1:]
+	for i, position := range tail[:len(tail)/2] {
+		st.swap(position, tail[len(tail)-1-i])
 	}
 	return pivot >= 0
 }

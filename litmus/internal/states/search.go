@@ -23,14 +23,14 @@ type search struct {
 
 	conflicts *model.Conflicts
 	classes   []*class
-	classOf   []*class // by seat
+	classOf   []*class // by position
 	layout
 
-	locals     list[*local]
-	localIDs   store
-	localBytes int
-	sequels    map[sequel]*local
-	images     store
+	locals      list[*local]
+	localIDs    store
+	localBytes  int
+	transitions map[transition]*local
+	images      store
 
 	store    store
 	parents  list[uint32] // by state
@@ -48,7 +48,7 @@ type search struct {
 
 func newSearch(ctx context.Context, task Task) *search {
 	s := &search{
-		Task: task, ctx: ctx, sequels: map[sequel]*local{},
+		Task: task, ctx: ctx, transitions: map[transition]*local{},
 		localIDs: newStore(), images: newStore(), store: newStore(), outcomes: newStore(),
 	}
 	s.result.Grounded = task.CheckGrounds
@@ -68,10 +68,18 @@ func (s *search) fail(err error) {
 	}
 }
 
+// interrupted reports whether the context has ended, and if so ends the search. It is cheap, and every loop
+// that can be long calls it.
+func (s *search) interrupted() bool {
+	err := s.ctx.Err()
+	s.fail(err)
+	return err != nil
+}
+
 func (s *search) stopped() bool { return s.err != nil || s.result.Fault != 0 }
 
-// found notes a fault, and reports whether it is to end the search.
-func (s *search) found(f Faults) bool {
+// note records that the search has met a fault, and reports whether it is to stop there.
+func (s *search) note(f Faults) (stop bool) {
 	s.result.Found |= f
 	return s.StopAt&f != 0
 }
@@ -86,12 +94,12 @@ func (s *search) run() {
 		s.expand(s.expanded())
 		s.edgeEnds.add(s.edges.len)
 		if s.expanded() == nextLook {
-			s.lookAround()
+			s.lookEarly()
 			nextLook *= 4
 		}
 		s.tick()
 	}
-	if s.result.Fault == 0 && s.ctx.Err() == nil {
+	if s.result.Fault == 0 && !s.interrupted() {
 		err := s.err
 		s.err = nil // what a limit leaves may still have a cycle
 		s.findLivelocks()
@@ -99,26 +107,26 @@ func (s *search) run() {
 	}
 }
 
-// lookAround looks for the faults that would otherwise be found only at the end, which may never come.
-func (s *search) lookAround() {
+// lookEarly looks for the faults that would otherwise be found only at the end, which may never come.
+func (s *search) lookEarly() {
 	if s.StopAt&Livelock != 0 && !s.stopped() {
 		s.findLivelocks()
 	}
-	if s.StopAt != 0 && s.expanded() >= firstDive && !s.stopped() {
-		s.dive(min(s.expanded()/8, firstDive))
+	if s.StopAt != 0 && s.expanded() >= firstSample && !s.stopped() {
+		s.sampleRuns(min(s.expanded()/8, firstSample))
 	}
 }
 
 // begin adds state 0.
 func (s *search) begin() {
 	st := &state{imageID: -1}
-	for seat, c := range s.classOf {
+	for position, c := range s.classOf {
 		l := s.intern(local{class: c, status: unstarted})
-		if seat < len(s.Program.Threads) {
+		if position < len(s.Program.Threads) {
 			copy(c.regs, c.Regs)
 			l = s.runFrom(c, 0)
 		}
-		st.threads, st.came = append(st.threads, l), append(st.came, uint8(seat))
+		st.threads, st.movedFrom = append(st.threads, l), append(st.movedFrom, uint8(position))
 	}
 	s.store.add(s.encode(st))
 	s.parents.add(0)
@@ -128,11 +136,11 @@ func (s *search) begin() {
 func (s *search) expand(id int) {
 	st := &s.current
 	s.decode(id, st)
-	for seat, l := range st.threads {
+	for position, l := range st.threads {
 		if l.status != failed {
 			continue
 		}
-		s.noteFailure(id, seat, l)
+		s.noteFailure(id, position, l)
 		if !errors.Is(l.err, limit.ErrExceeded) {
 			return
 		}
@@ -145,7 +153,8 @@ func (s *search) expand(id int) {
 		return
 	}
 	if s.result.Found&Race == 0 {
-		if r, racy := s.findRace(); racy && s.found(Race) {
+		r, racy := s.findRace()
+		if racy && s.note(Race) {
 			s.stopAt(Race, s.tellRace(id, r))
 			return
 		}
@@ -158,7 +167,7 @@ func (s *search) expand(id int) {
 		return
 	}
 	for i := range s.moves {
-		if m := &s.moves[i]; !m.copy {
+		if m := &s.moves[i]; !m.isCopy {
 			s.reach(id, &m.next)
 		}
 	}
@@ -191,17 +200,17 @@ func (s *search) reach(from int, st *state) {
 }
 
 // noteFailure deals with a thread that has thrown, or has met a refusal or a limit.
-func (s *search) noteFailure(id, seat int, l *local) {
+func (s *search) noteFailure(id, position int, l *local) {
 	_, thrown := errors.AsType[*value.Exception](l.err)
 	switch {
 	case thrown:
-		if s.found(Throw) {
-			s.stopAt(Throw, s.tellThrow(id, seat))
+		if s.note(Throw) {
+			s.stopAt(Throw, s.tellThrow(id, position))
 		}
 	case !errors.Is(l.err, limit.ErrExceeded):
-		s.fail(s.errorAt(seat, l.pc, l.err))
+		s.fail(s.errorAt(position, l.pc, l.err))
 	case s.cut == nil:
-		s.cut = s.errorAt(seat, l.pc, l.err)
+		s.cut = s.errorAt(position, l.pc, l.err)
 	}
 }
 
@@ -219,10 +228,9 @@ func (s *search) bytes() int {
 // tick counts a unit of work, and now and then looks at the limits.
 func (s *search) tick() {
 	s.work++
-	if s.work%64 != 0 {
+	if s.interrupted() || s.work%64 != 0 {
 		return
 	}
-	s.fail(s.ctx.Err())
 	s.checkMemory(0)
 	const statesPerValue = 64
 	if s.Budget > 0 && (s.store.len() > s.Budget || max(s.locals.len, s.images.len()) > s.Budget/statesPerValue) {

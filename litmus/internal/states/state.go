@@ -11,28 +11,28 @@ import (
 
 // A state is all that the future of a run depends on.
 //
-// Its threads sit in seats. Symmetric threads are sorted into theirs, so that states that differ by a swap
-// are one, and so a seat need not have the same thread from one state to the next. Where a step or a
-// queue has an event.Thread, that is a seat, until a run is told.
+// Each thread has a position in it. Symmetric threads are sorted by their local states, so that states that
+// differ by a swap are one. So a position need not hold the same thread from one state to the next, and inside
+// the search an event.Thread is a position. Only a teller turns positions back into threads.
 type state struct {
 	memory  image
 	imageID int // or -1 once the memory has been written
 	threads []*local
 	queues  waitq.Queues
-	// came holds, for each seat, that of its thread in the state that was decoded.
-	came []uint8
+	// movedFrom holds, for each position, the one that its thread had before this move and the sorting.
+	movedFrom []uint8
 }
 
 func (st *state) copyFrom(other *state) {
 	st.memory, st.imageID = append(st.memory[:0], other.memory...), other.imageID
 	st.threads = append(st.threads[:0], other.threads...)
 	st.queues = append(st.queues[:0], other.queues...)
-	st.came = append(st.came[:0], other.came...)
+	st.movedFrom = append(st.movedFrom[:0], other.movedFrom...)
 }
 
 func (st *state) swap(a, b int) {
 	st.threads[a], st.threads[b] = st.threads[b], st.threads[a]
-	st.came[a], st.came[b] = st.came[b], st.came[a]
+	st.movedFrom[a], st.movedFrom[b] = st.movedFrom[b], st.movedFrom[a]
 	for i := range st.queues {
 		switch w := &st.queues[i]; int(w.Thread) {
 		case a:
@@ -43,17 +43,17 @@ func (st *state) swap(a, b int) {
 	}
 }
 
-// firstWait returns the index of a seat's first wait in the queues, or -1.
-func (st *state) firstWait(seat int) int {
+// firstWait returns the index in the queues of the first wait of the thread at a position, or -1.
+func (st *state) firstWait(position int) int {
 	for i := range st.queues {
-		if int(st.queues[i].Thread) == seat {
+		if int(st.queues[i].Thread) == position {
 			return i
 		}
 	}
 	return -1
 }
 
-// compare orders two seats of a class. It gives 0 only if swapping them would change nothing.
+// compare orders the threads at two positions of a class. It gives 0 only if swapping them would change nothing.
 func (st *state) compare(a, b int) int {
 	if x, y := st.threads[a], st.threads[b]; x != y {
 		return cmp.Compare(x.id, y.id)
@@ -62,7 +62,7 @@ func (st *state) compare(a, b int) int {
 }
 
 // joined reports whether the code after the threads has started. It can tell the threads apart by their
-// variables, so from then on each has the seat of its number.
+// variables, so from then on each thread's position is its number.
 func (s *search) joined(st *state) bool {
 	return s.Program.After != nil && st.threads[len(st.threads)-1].status != unstarted
 }
@@ -77,20 +77,20 @@ func (s *search) normalise(st *state) {
 		return
 	}
 	for _, c := range s.classes {
-		seats := c.members
-		for i := 1; i < len(seats); i++ {
-			for j := i; j > 0 && st.compare(seats[j-1], seats[j]) > 0; j-- {
-				st.swap(seats[j-1], seats[j])
+		positions := c.members
+		for i := 1; i < len(positions); i++ {
+			for j := i; j > 0 && st.compare(positions[j-1], positions[j]) > 0; j-- {
+				st.swap(positions[j-1], positions[j])
 			}
 		}
 	}
 }
 
-// The bits beside the seat in an encoded wait.
+// The bits beside the position in an encoded wait.
 const (
 	notifiedBit = 1 << iota
 	asyncBit
-	seatShift = iota
+	positionShift = iota
 )
 
 // encode normalises a state, and returns it as bytes that last until the next call.
@@ -105,7 +105,7 @@ func (s *search) encode(st *state) []byte {
 	}
 	for i := range st.queues {
 		w := &st.queues[i]
-		head := uint64(w.Thread) << seatShift
+		head := uint64(w.Thread) << positionShift
 		if w.Notified {
 			head |= notifiedBit
 		}
@@ -132,14 +132,14 @@ func (s *search) decode(id int, st *state) {
 	}
 	st.imageID = next()
 	st.memory = append(st.memory[:0], s.images.at(st.imageID)...)
-	st.threads, st.came, st.queues = st.threads[:0], st.came[:0], st.queues[:0]
-	for seat := range s.classOf {
+	st.threads, st.movedFrom, st.queues = st.threads[:0], st.movedFrom[:0], st.queues[:0]
+	for position := range s.classOf {
 		st.threads = append(st.threads, *s.locals.at(next()))
-		st.came = append(st.came, uint8(seat))
+		st.movedFrom = append(st.movedFrom, uint8(position))
 	}
 	for len(key) > 0 {
 		head := next()
-		w := waitq.Waiter{Thread: event.Thread(head >> seatShift), Slot: waitq.Blocking, Notified: head&notifiedBit != 0}
+		w := waitq.Waiter{Thread: event.Thread(head >> positionShift), Slot: waitq.Blocking, Notified: head&notifiedBit != 0}
 		if head&asyncBit == 0 {
 			w.At, w.Timeout = st.threads[w.Thread].At, st.threads[w.Thread].Timeout
 		} else {

@@ -1,8 +1,3 @@
-// Package states searches the interleavings of a program, and visits each state once.
-//
-// The SC-DRF theorem licenses it: if no interleaving has a data race, the interleavings are all the
-// executions there are, but for those that justify themselves. Loops need no unrolling, and a livelock is
-// a fair cycle of states. docs/architecture.md gives the argument.
 package states
 
 import (
@@ -34,7 +29,7 @@ const (
 // program without one can do, and tests turn each off to show it.
 type Reductions uint8
 
-// The reductions.
+// The reductions. The package comment says why each loses nothing.
 const (
 	// Symmetry takes states that differ by a swap of symmetric threads for one.
 	Symmetry Reductions = 1 << iota
@@ -112,7 +107,7 @@ func Run(ctx context.Context, task Task) (Result, error) {
 		return s.result, nil
 	}
 	s.fail(s.cut)
-	if task.CheckGrounds && !s.result.Grounded {
+	if task.CheckGrounds && !s.result.Grounded && s.err == nil {
 		s.result.Grounded = !flow.MayJustifyItself(task.Program)
 	}
 	return s.result, s.err

@@ -7,20 +7,20 @@ import (
 	"github.com/tearfree/tearfree/litmus/internal/story"
 )
 
-// A teller makes the moves of a run again, and keeps track of which thread is in which seat.
+// A teller makes the moves of a run again, and keeps track of which thread is at which position.
 type teller struct {
 	*search
 	run story.Run
 	at  state
-	who []event.Thread // by seat
+	who []event.Thread // by position
 }
 
 // tellUntil tells the run by which the search first came to a state.
 func (s *search) tellUntil(id int) *teller {
 	s.telling, s.moves = true, nil // the moves of a race must last
 	t := &teller{search: s}
-	for seat := range s.classOf {
-		t.who = append(t.who, event.Thread(seat))
+	for position := range s.classOf {
+		t.who = append(t.who, event.Thread(position))
 	}
 	var path []int
 	for ; id != 0; id = int(*s.parents.at(id)) {
@@ -43,7 +43,7 @@ func (t *teller) goTo(id int) {
 	}
 	for joined := range t.joins(&t.at) {
 		if t.store.find(t.encode(joined)) == id {
-			t.fixSeats(joined)
+			t.renameThreads(joined)
 			break
 		}
 	}
@@ -53,7 +53,7 @@ func (t *teller) goTo(id int) {
 // make makes a move, whose state has been encoded and has a number.
 func (t *teller) make(m *move, id int) {
 	t.add(m.steps...)
-	t.who = reseat(t.who, m.next.came)
+	t.who = followMove(t.who, m.next.movedFrom)
 	t.decode(id, &t.at)
 }
 
@@ -71,46 +71,46 @@ func renamed(step story.Step, names []event.Thread) story.Step {
 	return step
 }
 
-// fixSeats renames the threads, in all that has been told, so that each ends in the seat of its number.
+// renameThreads renames the threads, in all that has been told, so that each ends at the position of its number.
 // Symmetric threads start alike, so the run is still one of the program's.
-func (t *teller) fixSeats(seated *state) {
+func (t *teller) renameThreads(arranged *state) {
 	names := make([]event.Thread, len(t.who))
-	for seat, thread := range reseat(t.who, seated.came) {
-		names[thread] = event.Thread(seat)
-		t.who[seat] = event.Thread(seat)
+	for position, thread := range followMove(t.who, arranged.movedFrom) {
+		names[thread] = event.Thread(position)
+		t.who[position] = event.Thread(position)
 	}
 	for i, step := range t.run.Steps {
 		t.run.Steps[i] = renamed(step, names)
 	}
 }
 
-// seated returns the present state with each thread in the seat of its number, but without its queues.
-func (t *teller) seated() *state {
+// arranged returns the present state with each thread at the position of its number, but without its queues.
+func (t *teller) arranged() *state {
 	st := &state{threads: make([]*local, len(t.who))}
-	for seat, thread := range t.who {
-		st.threads[thread] = t.at.threads[seat]
+	for position, thread := range t.who {
+		st.threads[thread] = t.at.threads[position]
 	}
 	return st
 }
 
-func (s *search) tellThrow(id, seat int) *story.Run {
+func (s *search) tellThrow(id, position int) *story.Run {
 	t := s.tellUntil(id)
-	l := t.at.threads[seat]
-	t.add(story.Step{Thread: event.Thread(seat), PC: l.pc, Action: story.Throw})
-	t.run.Err = s.errorAt(int(t.who[seat]), l.pc, l.err)
+	l := t.at.threads[position]
+	t.add(story.Step{Thread: event.Thread(position), PC: l.pc, Action: story.Throw})
+	t.run.Err = s.errorAt(int(t.who[position]), l.pc, l.err)
 	return &t.run
 }
 
 func (s *search) tellDeadlock(id int) *story.Run {
 	t := s.tellUntil(id)
-	t.run.Outcome = s.outcomeOf(t.seated())
+	t.run.Outcome = s.outcomeOf(t.arranged())
 	t.run.Hangs = t.run.Outcome.Hangs
 	return &t.run
 }
 
-func (s *search) tellEnd(id int, seated *state, o *story.Outcome) *story.Run {
+func (s *search) tellEnd(id int, arranged *state, o *story.Outcome) *story.Run {
 	t := s.tellUntil(id)
-	t.fixSeats(seated)
+	t.renameThreads(arranged)
 	t.run.Outcome = o
 	return &t.run
 }
@@ -144,7 +144,7 @@ func (s *search) tellRace(id int, r race) *story.Run {
 // last step of its move.
 func (t *teller) secondUpdate(r race) story.Step {
 	t.moves = nil
-	m := t.newMove(&r.moves[0].next, r.moves[1].seat, goOn, false)
+	m := t.newMove(&r.moves[0].next, r.moves[1].position, goOn, false)
 	t.stride(m)
 	return m.steps[r.steps[1]]
 }
@@ -161,14 +161,21 @@ func (t *teller) backdate(step story.Step, l *local) int {
 	return i
 }
 
-func (s *search) tellLivelock(fair *tangle) *story.Run {
+// tellLivelock tells a run that goes round a fair region for ever. It returns nil if it is interrupted.
+func (s *search) tellLivelock(fair *region) *story.Run {
 	t := s.tellUntil(int(fair.states[0]))
 	start, first := len(t.run.Steps), t.who
-	route := fair.fairLap()
-	// A lap may end with threads in each other's places. Some number of laps puts them back.
+	route := fair.fairCycle()
+	if s.interrupted() {
+		return nil
+	}
+	// The cycle may end with threads at each other's positions. Going round it some number of times puts them back.
 	for again := true; again; {
 		node := 0
 		for _, arc := range route {
+			if s.interrupted() {
+				return nil
+			}
 			firstArc, _ := fair.arcsOf(node)
 			node = int(fair.arcs[arc].to)
 			t.listMoves(&t.at, true)
@@ -177,12 +184,12 @@ func (s *search) tellLivelock(fair *tangle) *story.Run {
 			t.make(m, int(fair.states[node]))
 		}
 		again = false
-		for seat, thread := range t.who {
-			again = again || t.at.compare(seat, slices.Index(first, thread)) != 0
+		for position, thread := range t.who {
+			again = again || t.at.compare(position, slices.Index(first, thread)) != 0
 		}
 	}
 	t.run.Cycle = len(t.run.Steps) - start
-	for thread, l := range t.seated().threads {
+	for thread, l := range t.arranged().threads {
 		h := story.Hang{Thread: event.Thread(thread), PC: l.pc}
 		lo, hi := l.pc, l.pc
 		for _, step := range t.run.Steps[start:] {
