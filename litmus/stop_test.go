@@ -64,7 +64,7 @@ func TestAStoppedVerifyIsNeverOK(t *testing.T) {
 	}{
 		{"locks/two-orders.js", jsmm.ECMA262, litmus.Livelock},
 		{"locks/futex-mutex-broken.js", jsmm.ECMA262, litmus.Deadlock},
-		{"wait-notify-lost-wakeup.js", jsmm.Original, litmus.FailedCondition}, // by the explorer
+		{"wait-notify-lost-wakeup.js", jsmm.Original, litmus.Deadlock}, // by the explorer
 	} {
 		p := parseExample(t, c.name)
 		whole := mustVerify(t, p, c.model, litmus.VerifyOptions{})
