@@ -1,8 +1,10 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,6 +19,7 @@ import (
 // An explainer finds why a graph is invalid. It evaluates subterms one at a time, as it meets them.
 type explainer struct {
 	*Checker
+	ctx     context.Context
 	runners map[*expr.Term]*runner
 	values  map[termAt]*relation.Relation
 	derived map[pairOf][]edge
@@ -48,14 +51,14 @@ func (c *Checker) Explain(ctx context.Context) (*execution.Violation, error) {
 		c.rebuild(bytewise)
 		defer c.rebuild(c.Layout)
 	}
-	x := c.newExplainer()
+	x := c.newExplainer(ctx)
 	order := x.newOrdering()
 	for _, a := range c.Axioms {
-		if edges, broken := x.breaks(ctx, a, order); broken || x.err != nil {
+		if edges, broken := x.breaks(a, order); broken || x.err != nil {
 			return x.violation(a.Name(), edges), x.err
 		}
 	}
-	v := order.refute(ctx)
+	v := order.refute()
 	if v == nil && x.err == nil {
 		x.err = errors.New("internal error: an invalid execution breaks no axiom")
 	}
@@ -82,13 +85,21 @@ func (c *Checker) rebuild(layout graph.Layout) {
 	c.unload()
 }
 
-// cells returns how many values the relations take.
-func (x *explainer) cells(rels ...expr.Rel) int {
+// cells yields each cell at which the relations take a value of their own. A graph can have hundreds of cells,
+// and each costs an evaluation, so it stops when the context ends. The evidence so far is then not used.
+func (x *explainer) cells(rels ...expr.Rel) iter.Seq[int] {
+	count := 1
 	if slices.ContainsFunc(rels, func(r expr.Rel) bool { return r.Term().Traits()&expr.PerByte != 0 }) {
-		_, cells := x.Graph.Size()
-		return cells
+		_, count = x.Graph.Size()
 	}
-	return 1
+	return func(yield func(int) bool) {
+		for k := range count {
+			x.err = cmp.Or(x.err, x.ctx.Err())
+			if x.err != nil || !yield(k) {
+				return
+			}
+		}
+	}
 }
 
 // A contest keeps the shortest evidence that it is shown.
@@ -98,16 +109,17 @@ type contest struct {
 }
 
 func (c *contest) enter(edges []edge) {
-	if c.entries++; c.entries == 1 || len(edges) < len(c.best) {
+	c.entries++
+	if c.entries == 1 || len(edges) < len(c.best) {
 		c.best = edges
 	}
 }
 
 // breaks looks for the shortest evidence against one axiom.
-func (x *explainer) breaks(ctx context.Context, a expr.Axiom, order *ordering) (shortest []edge, broken bool) {
+func (x *explainer) breaks(a expr.Axiom, order *ordering) (shortest []edge, broken bool) {
 	switch a.Form() {
 	case expr.FormPredicate:
-		return nil, x.fails(ctx, a)
+		return nil, x.fails(a)
 	case expr.FormNeverBetween:
 		return order.forbid(a)
 	}
@@ -136,11 +148,11 @@ func (x *explainer) breaks(ctx context.Context, a expr.Axiom, order *ordering) (
 	return evidence.best, evidence.entries > 0
 }
 
-func (x *explainer) fails(ctx context.Context, predicate expr.Axiom) bool {
+func (x *explainer) fails(predicate expr.Axiom) bool {
 	b, err := bind([]expr.Axiom{predicate})
 	holds := false
 	if err == nil {
-		holds, err = b.on(&x.Graph).ready().Holds(ctx)
+		holds, err = b.on(&x.Graph).ready().Holds(x.ctx)
 	}
 	x.err = err
 	return !holds
@@ -226,13 +238,13 @@ func (x *explainer) givenTot() *relation.Relation {
 
 // Evaluate returns the value on the graph of a relation that does not depend on the byte.
 func (c *Checker) Evaluate(r expr.Rel) (*relation.Relation, error) {
-	x := c.newExplainer()
+	x := c.newExplainer(context.Background()) // one evaluation is short
 	return x.evaluate(r.Term(), 0), x.err
 }
 
-func (c *Checker) newExplainer() *explainer {
+func (c *Checker) newExplainer(ctx context.Context) *explainer {
 	return &explainer{
-		Checker: c, runners: map[*expr.Term]*runner{}, values: map[termAt]*relation.Relation{}, derived: map[pairOf][]edge{},
+		Checker: c, ctx: ctx, runners: map[*expr.Term]*runner{}, values: map[termAt]*relation.Relation{}, derived: map[pairOf][]edge{},
 	}
 }
 

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"context"
 	"slices"
 
 	"github.com/tearfree/tearfree/execution"
@@ -117,8 +116,8 @@ func (o *ordering) with(known []inference) *relation.Relation {
 }
 
 // refute returns the argument that no tot exists, or nil if one does.
-func (o *ordering) refute(ctx context.Context) *execution.Violation {
-	steps, _ := o.prove(ctx, nil, 0)
+func (o *ordering) refute() *execution.Violation {
+	steps, _ := o.prove(nil, 0)
 	if steps == nil {
 		return nil
 	}
@@ -142,16 +141,16 @@ func (o *ordering) refute(ctx context.Context) *execution.Violation {
 
 // prove derives a contradiction from the known inferences. It returns the further steps that it needs,
 // and which of the known ones those rely on.
-func (o *ordering) prove(ctx context.Context, known []inference, depth int) (steps []proofStep, needs relation.Set) {
+func (o *ordering) prove(known []inference, depth int) (steps []proofStep, needs relation.Set) {
 	inherited := len(known)
-	known, last := o.saturate(ctx, slices.Clip(known))
+	known, last := o.saturate(slices.Clip(known))
 	switch {
 	case o.err != nil || last.triple == nil:
 		return nil, nil
 	case last.kind == execution.Contradiction:
 		steps = []proofStep{o.ground(last, known, depth, &needs)}
 	default:
-		if steps, needs = o.split(ctx, last.triple, known, depth); steps == nil {
+		if steps, needs = o.split(last.triple, known, depth); steps == nil {
 			return nil, nil
 		}
 	}
@@ -165,10 +164,10 @@ func (o *ordering) prove(ctx context.Context, known []inference, depth int) (ste
 }
 
 // split argues by the two orders of w and v. If one case does not use its supposition, it is the whole proof.
-func (o *ordering) split(ctx context.Context, t *triple, known []inference, depth int) (steps []proofStep, needs relation.Set) {
+func (o *ordering) split(t *triple, known []inference, depth int) (steps []proofStep, needs relation.Set) {
 	for _, order := range [2][2]int{{t.v, t.w}, {t.w, t.v}} {
 		supposed := inference{kind: execution.Supposed, triple: t, from: order[0], to: order[1]}
-		branch, uses := o.prove(ctx, append(slices.Clip(known), supposed), depth+1)
+		branch, uses := o.prove(append(slices.Clip(known), supposed), depth+1)
 		if !uses.Has(len(known)) {
 			for i := range branch {
 				branch[i].depth--
@@ -184,10 +183,10 @@ func (o *ordering) split(ctx context.Context, t *triple, known []inference, dept
 
 // saturate adds forced pairs until it meets a contradiction or must suppose something, and returns that
 // as well. If a tot exists at once, the last inference has no triple.
-func (o *ordering) saturate(ctx context.Context, known []inference) ([]inference, inference) {
+func (o *ordering) saturate(known []inference) ([]inference, inference) {
 	order := o.with(known)
 	order.Closure(order)
-	for o.err = ctx.Err(); o.err == nil; o.err = ctx.Err() {
+	for o.err = o.ctx.Err(); o.err == nil; o.err = o.ctx.Err() {
 		var forced, open inference
 		for i := range o.triples {
 			t := &o.triples[i]
