@@ -32,7 +32,7 @@ type Hang struct {
 	Text string `json:"text"`
 }
 
-// A Step is one thing that a thread does.
+// A Step is one thing that a thread does. All the plain accesses of a call such as set or fill are one step.
 type Step struct {
 	Site
 	// Text says what, in the program's own words, as in "add changes m[COUNT] from -1 to 0".
@@ -103,13 +103,15 @@ func showHangs(p *ir.Program, hangs []story.Hang) (shown []Hang) {
 }
 
 func newTrace(p *ir.Program, run *story.Run) *Trace {
-	t := &Trace{Cycle: run.Cycle, Hangs: showHangs(p, run.Hangs), naming: prose.NamingOf(p)}
+	t := &Trace{Hangs: showHangs(p, run.Hangs), naming: prose.NamingOf(p)}
 	if run.Outcome != nil {
 		t.Outcome = new(show(p, run.Outcome))
 	}
-	for i, words := range prose.Narrate(p, run) {
-		step := &run.Steps[i]
-		t.Steps = append(t.Steps, Step{siteOf(p, step.Thread, step.PC), words})
+	lines, cycle := prose.Narrate(p, run)
+	for _, line := range lines {
+		step := &run.Steps[line.Step]
+		t.Steps = append(t.Steps, Step{siteOf(p, step.Thread, step.PC), line.Text})
 	}
+	t.Cycle = cycle
 	return t
 }

@@ -15,7 +15,7 @@ type VerifyOptions struct {
 	// Options apply only where the search is that of [Explore]; see [Verify].
 	Options
 	// TimeoutsLast lets a timeout expire only when no thread can move otherwise, rather than at any moment.
-	// A timeout of zero still expires at any moment.
+	// A timeout of zero still expires at any moment. A wait or a yield takes no more time than it must.
 	TimeoutsLast bool
 	// AllowRaces makes a data race no fault. The other faults are then looked for in all that races allow.
 	AllowRaces bool
@@ -67,12 +67,18 @@ type Verification struct {
 	Incomplete error
 	// Assumptions are what the answer takes for granted, a sentence each.
 	Assumptions []string
+	// Unreached has, if the program is OK, the statements that no execution reached, in functions that some
+	// execution entered. A run of such statements is given by its first.
+	Unreached []Position
+	// Warnings are reasons to doubt that the answer is about the program that its author meant.
+	Warnings []Warning
 	// States is how many states were visited, or 0 if the search was over executions.
 	States int
 	// Unroll is the bound that a search over executions used.
 	Unroll int
 
 	file, model string
+	naming      prose.Naming
 }
 
 // OK reports whether the program is known to have no fault.
@@ -87,6 +93,7 @@ func (v *Verification) String() string {
 		File: v.file, Model: v.model, Fault: v.Fault.String(), Message: v.Message, Trace: v.Trace.words(),
 		Incomplete: v.Incomplete, Assumptions: v.Assumptions, States: v.States, Unroll: v.Unroll,
 	}
+	words.Unseen = v.unseenInWords()
 	return words.String()
 }
 
@@ -137,6 +144,7 @@ func Verify(ctx context.Context, p *Program, m Model, options VerifyOptions) (*V
 		v.Assumptions = append(v.Assumptions, prose.TimeoutsLast)
 	}
 	v.Assumptions = slices.Concat(v.Assumptions, t.Program.Assumptions)
+	v.addUnseen(t.Program, found.Ways, options.TimeoutsLast)
 	return v, err
 }
 

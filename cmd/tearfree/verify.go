@@ -28,7 +28,7 @@ func verifyCommand() *cobra.Command {
 		Long: `Say that a program is right, or show one run in which it is not.
 
 A fault is a data race, a deadlock, a livelock, an uncaught exception or failed assert, a forall
-that is false, or an exists that is true. A folder means the litmus files below it.`,
+that is false, or an exists that is true. A folder means the tests below it.`,
 		Example: "  tearfree verify examples/locks/futex-mutex-broken.js",
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {

@@ -20,13 +20,16 @@ type Verification struct {
 	Outcome json.RawMessage `json:"outcome,omitempty"`
 	States  int             `json:"states,omitempty"`
 	Assumes []string        `json:"assumes,omitempty"`
+
+	Unreached []litmus.Position `json:"unreached,omitempty"`
+	Warnings  []litmus.Warning  `json:"warnings,omitempty"`
 }
 
 // NewVerification returns the form of a verification.
 func NewVerification(file string, m litmus.Model, v *litmus.Verification) *Verification {
 	form := &Verification{
 		Subject: Subject{file, m.String()}, Fault: v.Fault.String(), Coverage: coverageOf(v.Incomplete),
-		Message: v.Message, States: v.States, Assumes: v.Assumptions,
+		Message: v.Message, States: v.States, Assumes: v.Assumptions, Unreached: v.Unreached, Warnings: v.Warnings,
 	}
 	if form.Complete {
 		form.OK = new(v.OK())

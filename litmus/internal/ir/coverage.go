@@ -121,3 +121,20 @@ func (f *Function) unreached(passed relation.Set) (offsets []int) {
 	}
 	return offsets
 }
+
+// ClockInLoop returns the offset of a reading of the clock that is used, in a thread that has a loop. It
+// prefers one inside the loop.
+func (p *Program) ClockInLoop() (offset int, found bool) {
+	for _, code := range p.Codes() {
+		for pc, origin := range code.Origins {
+			if !origin.Clock || len(code.Loops) == 0 {
+				continue
+			}
+			offset, found = code.Instrs[pc].Offset, true
+			if slices.ContainsFunc(code.Loops, func(l Loop) bool { return l.Head <= pc && pc < l.End }) {
+				return offset, true
+			}
+		}
+	}
+	return offset, found
+}

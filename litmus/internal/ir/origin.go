@@ -14,7 +14,7 @@ type Origin struct {
 	Caller *Call
 	// Trails are those of a Branch: where it goes on, and where it jumps.
 	Trails [2]*Trail
-	// Bulk says that the access is one of many that a built-in function makes, such as set or fill.
+	// Bulk says that a built-in function such as set or fill makes the access, and so perhaps many.
 	Bulk bool
 	// Clock says that the result is a reading of the thread's clock, and so a finite number.
 	Clock bool

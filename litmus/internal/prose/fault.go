@@ -26,28 +26,30 @@ type Verification struct {
 	Incomplete     error
 	Assumptions    []string
 	States, Unroll int
+	Unseen         Unseen
 }
 
 // String returns the answer, the trace if there is one, and the assumptions.
 func (v *Verification) String() string {
 	var w page
-	heading := v.File + " under " + v.Model + ": "
+	heading := func(answer string) { w.line(0, v.File+" under "+v.Model+": "+answer+v.Unseen.caveat()) }
 	switch {
 	case v.Fault != "":
-		w.line(0, heading+v.Fault)
+		heading(v.Fault)
 		w.paragraph(0, sentence(v.Message))
 		if v.Trace != nil && v.Trace.String() != "" {
 			w.gap()
 			w.trace(v.Trace)
 		}
 	case v.Incomplete != nil:
-		w.line(0, heading+"undecided")
+		heading("undecided")
 		w.paragraph(0, "No fault was found, but the search was cut short: "+causeInWords(v.Incomplete, v.Unroll)+".")
 	case v.States > 0:
-		w.line(0, heading+"ok, in "+counted(v.States, "state"))
+		heading("ok, in " + counted(v.States, "state"))
 	default:
-		w.line(0, heading+"ok")
+		heading("ok")
 	}
+	v.Unseen.write(&w)
 	for _, assumption := range v.Assumptions {
 		w.line(0, "Assumed: "+assumption)
 	}
@@ -64,8 +66,9 @@ func Fault(p *ir.Program, fault states.Faults, run *story.Run) string {
 	switch fault {
 	case states.Race:
 		first, second := run.Races[0][0], run.Races[0][1]
-		place := newNarrator(p, run).place(&run.Steps[second])
-		return text.OneLine(fmt.Sprintf("%s and %s race on %s: nothing orders steps %d and %d", at(first), at(second), place, first+1, second+1))
+		n := newNarrator(p, run)
+		place := n.place(&run.Steps[second])
+		return text.OneLine(fmt.Sprintf("%s and %s race on %s: nothing orders steps %d and %d", at(first), at(second), place, n.lineOf[first], n.lineOf[second]))
 	case states.Deadlock:
 		return "no thread can move, and " + whoHangs(names, run, false)
 	case states.Livelock:

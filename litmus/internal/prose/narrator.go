@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -19,19 +20,40 @@ type narrator struct {
 	program *ir.Program
 	run     *story.Run
 	memory  map[event.Range]byte // as the steps so far have left it
+	groups  []*group             // one for each line
+	lineOf  map[int]int          // by step, counted from 1
 }
 
-// Narrate returns the words for each step of a run.
-func Narrate(p *ir.Program, run *story.Run) []string {
-	n, words := newNarrator(p, run), make([]string, len(run.Steps))
-	for i := range words {
-		words[i] = text.OneLine(n.tell(i))
+// A Line is the words for a step of a run, or for the steps of a bulk access.
+type Line struct {
+	Step int // the last of them
+	Text string
+}
+
+// Narrate returns the lines of a run, and how many of the last repeat for ever.
+func Narrate(p *ir.Program, run *story.Run) (lines []Line, cycle int) {
+	n := newNarrator(p, run)
+	stale := make([]string, len(run.Steps))
+	for i := range run.Steps {
+		stale[i] = n.perform(&run.Steps[i])
 	}
-	return words
+	for _, g := range n.groups {
+		last := g.last()
+		words := n.deed(&run.Steps[last]) + stale[last]
+		if len(g.steps) > 1 {
+			words = n.bulkDeed(g, stale)
+		}
+		lines = append(lines, Line{last, text.OneLine(words + n.rivals(g))})
+		if last >= len(run.Steps)-run.Cycle {
+			cycle++
+		}
+	}
+	return lines, cycle
 }
 
 func newNarrator(p *ir.Program, run *story.Run) *narrator {
-	n := &narrator{p, run, map[event.Range]byte{}}
+	n := &narrator{program: p, run: run, memory: map[event.Range]byte{}}
+	n.findGroups()
 	for _, w := range p.Setup {
 		n.write(w.Range, w.Word)
 	}
@@ -53,29 +75,35 @@ func (n *narrator) latest(r event.Range) (word uint64) {
 
 func (n *narrator) instr(s *story.Step) *ir.Instr { return &n.program.Codes()[s.Thread].Instrs[s.PC] }
 
-// tell returns the words for the next step.
-func (n *narrator) tell(index int) string {
-	s := &n.run.Steps[index]
-	words := n.deed(s)
+func (n *narrator) origin(s *story.Step) ir.Origin { return n.program.Codes()[s.Thread].Origin(s.PC) }
+
+// perform takes the next step, and returns the words to add if it reads a value that is not the latest.
+func (n *narrator) perform(s *story.Step) (stale string) {
 	if latest := n.latest(s.At); s.Reads() && latest != s.Read {
-		words += fmt.Sprintf(", although it holds %s by now", n.value(s, latest))
+		stale = fmt.Sprintf(", although it holds %s by now", n.value(s, latest))
 	}
 	if s.Writes() {
 		n.write(s.At, s.Written)
 	}
+	return stale
+}
+
+// rivals returns the words for the earlier lines that a line races with.
+func (n *narrator) rivals(g *group) string {
 	var rivals []string
 	for _, race := range n.run.Races {
-		if race[1] == index {
-			rivals = append(rivals, strconv.Itoa(race[0]+1))
+		earlier, later := n.lineOf[race[0]], n.lineOf[race[1]]
+		if rival := strconv.Itoa(earlier); later == n.lineOf[g.last()] && !slices.Contains(rivals, rival) {
+			rivals = append(rivals, rival)
 		}
 	}
 	switch len(rivals) {
 	case 0:
-		return words
+		return ""
 	case 1:
-		return words + " [races with step " + rivals[0] + "]"
+		return " [races with step " + rivals[0] + "]"
 	}
-	return words + " [races with steps " + listInWords(rivals) + "]"
+	return " [races with steps " + listInWords(rivals) + "]"
 }
 
 func (n *narrator) deed(s *story.Step) string {
@@ -83,7 +111,15 @@ func (n *narrator) deed(s *story.Step) string {
 	case story.Fence:
 		return "fence"
 	case story.Timer:
+		if n.instr(s).Events == ir.Lag {
+			return "much time has passed while it waited"
+		}
 		return "a timer fires"
+	case story.GoOn:
+		if n.instr(s).Events == ir.Lag {
+			return "little time has passed while it waited"
+		}
+		return "an immediate runs"
 	case story.Loop:
 		return "goes round a loop that touches no shared memory"
 	case story.Throw:
@@ -173,7 +209,10 @@ var namedElement = regexp.MustCompile(`\[(\d+|(.*\.)?#?[A-Z_][A-Z\d_]*)\]$`)
 
 // place names the bytes of a step as its source does, and says which they are if that does not.
 func (n *narrator) place(s *story.Step) string {
-	words := n.program.Codes()[s.Thread].Origin(s.PC).Place()
+	if n.isBulk(s) {
+		return n.bytes(s.At)
+	}
+	words := n.origin(s).Place()
 	if words == "" {
 		return n.program.Place(s.At)
 	}

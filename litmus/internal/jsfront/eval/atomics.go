@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
 	"github.com/tearfree/tearfree/litmus/internal/value"
 )
@@ -29,8 +30,6 @@ func atomicsNatives() []entry {
 		{path: "Atomics.pause", objects: all, run: func(*machine, call) val { return undefined }},
 		// $join(view, index, value, timeout, slot) is the first half of Atomics.waitAsync.
 		{path: "$join", objects: all, run: func(m *machine, c call) val { return m.wait(c, ir.Instr{Op: ir.WaitAsync, Target: c.arg(4).int()}) }},
-		{path: "$idle", objects: all, run: (*machine).idle},
-		{path: "$clock", run: func(m *machine, c call) val { return m.advanceClock(c.arg(0)) }},
 	}
 }
 
@@ -128,6 +127,10 @@ func (m *machine) notify(c call) val {
 		return pending
 	}
 	count := m.amount(c.arg(2))
+	// The queues start empty, so such a notify would miss a waiter.
+	if p.local == 0 && slices.ContainsFunc(m.earlyWaits, m.reachOf(p).Overlaps) {
+		m.unsupported("notifying where the top level has called Atomics.waitAsync")
+	}
 	if m.isAlone(p) {
 		return number(0)
 	}
@@ -145,15 +148,27 @@ func (m *machine) wait(c call, in ir.Instr) val {
 	expected, timeout := m.encode(p.access.Element, c.arg(2)), m.amount(c.arg(3))
 	if m.isAlone(p) {
 		matches := m.apply(value.Same, m.access(ir.Instr{Op: ir.Load}, p, undefined, undefined), expected)
+		if m.role == setupRole && in.Op == ir.WaitAsync && p.local == 0 && matches.Truthy() && m.apply(value.Greater, timeout, number(0)).Truthy() {
+			m.earlyWaits = append(m.earlyWaits, m.reachOf(p))
+		}
 		return m.helper("$waitAlone", matches, timeout, boolean(in.Op == ir.WaitAsync))
 	}
 	result := m.access(in, p, expected, timeout)
 	m.certain = false
+	least := number(0)
 	if in.Op == ir.Wait && !isForEver(timeout) {
-		expired := m.apply(value.StrictEqual, result, str("timed-out"))
-		m.advanceClock(m.apply(value.Multiply, expired, m.apply(value.Max, m.apply(value.Or, timeout, number(0)), number(1))))
+		least = m.apply(value.Multiply, m.apply(value.StrictEqual, result, str("timed-out")), m.duration(timeout))
 	}
-	return result
+	return m.helper("$waited", result, least)
+}
+
+// reachOf returns the bytes that an access to shared memory may touch.
+func (m *machine) reachOf(p place) event.Range {
+	if !p.index.isKnown() {
+		return p.access.Window
+	}
+	r, _ := m.program.Locate(&p.access, p.index.Value) // locate has checked it
+	return r
 }
 
 func isForEver(timeout val) bool {
@@ -165,30 +180,4 @@ func isForEver(timeout val) bool {
 func (m *machine) isShared(buffer val) bool {
 	p, _ := m.lookUp(buffer.ref(), key{name: internal("shared")})
 	return p.value.Truthy()
-}
-
-// idle is $idle(hasTimer, site): the Await instruction, as if it stood where a wait began.
-func (m *machine) idle(c call) val {
-	if m.role != threadRole {
-		m.unsupported("waiting outside a thread for a promise that nothing settles")
-	}
-	at, result := m.where(), m.temporary(numbers)
-	if c.arg(1).isObject() && m.at(c.arg(1).ref()).site != nil {
-		at = *m.at(c.arg(1).ref()).site
-	}
-	in := m.instr(at, ir.Instr{Op: ir.Await, Events: ir.WaitEnds, Dst: ir.Reg(result.id)})
-	if c.arg(0).Truthy() {
-		in.Events, in.When = in.Events|ir.TimerFires, true
-	}
-	in.Origin.Text = m.source(at.Span)
-	m.graph.Add(m.block, in)
-	m.certain = false
-	return result
-}
-
-// advanceClock adds to the thread's time. If the program never asks for it, all that code is dropped.
-func (m *machine) advanceClock(by val) val {
-	now := m.apply(value.Add, m.at(m.realm.clock).slots[0], by)
-	m.edit(m.realm.clock).slots[0] = now
-	return now
 }

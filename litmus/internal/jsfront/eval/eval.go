@@ -35,6 +35,8 @@ type evaluator struct {
 	// changed has the objects of the top level that a thread or after changes.
 	changed map[ref]bool
 	marks   marks
+	// earlyWaits are where the top level has a waitAsync pending.
+	earlyWaits []event.Range
 
 	threads          []launch
 	after, condition *launch

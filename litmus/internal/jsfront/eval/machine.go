@@ -202,7 +202,7 @@ func (m *machine) instr(at site, in ir.Instr) layout.Instr {
 	in.Offset = int(at.Offset)
 	origin := ir.Origin{Caller: at.calls}
 	if in.Accesses() || in.Op == ir.Fence {
-		origin.Text = m.source(at.Span)
+		origin.Text, origin.Bulk = m.source(at.Span), m.top().code.Offset < 0
 	}
 	return layout.Instr{Instr: in, Origin: origin}
 }

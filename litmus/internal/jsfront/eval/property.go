@@ -234,6 +234,7 @@ func (m *machine) requireObject(v val, verb string, k key) {
 	if v.may()&nullish == 0 {
 		return
 	}
+	m.refuseWorkersNull(v)
 	what := "null or undefined"
 	if v.isKnown() {
 		what = v.String()

@@ -26,6 +26,8 @@ import (
 var (
 	//go:embed prelude/abort.js
 	abortJS string
+	//go:embed prelude/absent.js
+	absentJS string
 	//go:embed prelude/array.js
 	arrayJS string
 	//go:embed prelude/buffer.js
@@ -36,6 +38,8 @@ var (
 	hostJS string
 	//go:embed prelude/language.js
 	languageJS string
+	//go:embed prelude/loop.js
+	loopJS string
 	//go:embed prelude/memory.js
 	memoryJS string
 	//go:embed prelude/node.js
@@ -49,7 +53,7 @@ var (
 	//go:embed prelude/proxy.js
 	proxyJS string
 
-	prelude = [...]string{abortJS, arrayJS, bufferJS, collectionJS, hostJS, languageJS, memoryJS, nodeJS, objectJS, primitiveJS, promiseJS, proxyJS}
+	prelude = [...]string{abortJS, absentJS, arrayJS, bufferJS, collectionJS, hostJS, languageJS, loopJS, memoryJS, nodeJS, objectJS, primitiveJS, promiseJS, proxyJS}
 )
 
 // A builtin is a function of the prelude, or a native one.
@@ -131,7 +135,7 @@ func newRealm() *realm {
 	// Globals come first, as other paths start with them, and then whatever may be named by another.
 	var directives []string
 	var later []entry
-	natives := [...][]entry{coreNatives(), reflectNatives(), viewNatives(), atomicsNatives()}
+	natives := [...][]entry{coreNatives(), reflectNatives(), viewNatives(), atomicsNatives(), hostNatives()}
 	entries := func(visit func(entry)) {
 		directives = readPrelude(visit)
 		for _, list := range natives {

@@ -151,6 +151,7 @@ func (g *Graph) sweep() {
 // ir.None for one that is not used. The graph may not be used again.
 func (g *Graph) Finish(results []ir.Reg) (code *ir.Code, renamed []ir.Reg) {
 	entry := g.linkTrails()
+	g.foldEndlessDeadlines()
 	g.dropUnused(results)
 	g.skipEmptyBlocks()
 	code = g.layOut()

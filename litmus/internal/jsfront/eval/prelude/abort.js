@@ -3,10 +3,16 @@
 function DOMException(message = "", name = "Error") { return $put($newError(new.target, message), "name", 5, `${name}`); }
 inherit(DOMException, Error);
 
+DOMException.prototype.code = getter(function () {
+  return { AbortError: 20, TimeoutError: 23, DataCloneError: 25, Error: 0 }[this.name] ?? $refuse(`the code of a DOMException named ${this.name} is not supported`);
+});
+
 function Event(type) {
   this.type = `${type}`;
   this.target = null;
 }
+
+Event.prototype.currentTarget = getter(function () { return this.target; });
 
 function EventTarget() {}
 

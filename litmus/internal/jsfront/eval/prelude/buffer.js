@@ -82,9 +82,3 @@ Buffer.prototype.readInt32BE = function (at) { return $dataOf(this).getInt32(at)
 Buffer.prototype.writeInt32BE = function (value, at) { return $writeNumber(this, "Int32", -(2 ** 31), 2 ** 31 - 1, value, at); };
 Buffer.prototype.readDoubleLE = function (at) { return $dataOf(this).getFloat64(at, true); };
 Buffer.prototype.writeDoubleLE = function (value, at) { return $writeNumber(this, "Float64", -Infinity, Infinity, value, at, true); };
-unsupported(Buffer, "compare isEncoding allocUnsafeSlow copyBytesFrom");
-unsupported(Buffer.prototype, "compare indexOf lastIndexOf includes toJSON swap16 swap32 swap64 readInt16LE readInt16BE writeInt16LE writeInt16BE");
-unsupported(Buffer.prototype, "readFloatLE readFloatBE readDoubleBE writeFloatLE writeFloatBE writeDoubleBE readIntLE readIntBE readUIntLE readUIntBE");
-unsupported(Buffer.prototype, "writeIntLE writeIntBE writeUIntLE writeUIntBE readBigInt64LE readBigInt64BE readBigUInt64LE readBigUInt64BE");
-unsupported(Buffer.prototype, "writeBigInt64LE writeBigInt64BE writeBigUInt64LE writeBigUInt64BE readUint8 readUint16LE readUint16BE readUint32LE");
-unsupported(Buffer.prototype, "readUint32BE writeUint8 writeUint16LE writeUint16BE writeUint32LE writeUint32BE");

@@ -166,27 +166,6 @@ Atomics[Symbol.toStringTag] = "Atomics";
 // Only 4 is certain. The others are as on every machine that an engine runs on today.
 Atomics.isLockFree = function (size) { return [1, 2, 4, 8].includes($toInteger(size)); };
 
-Atomics.waitAsync = function (view, index, expected, timeout) {
-  const loop = $loop(), slot = $pin([...loop.waits, undefined].indexOf(undefined));
-  const result = $join(view, index, expected, timeout, slot);
-  if ($isObject(result)) return { async: true, value: result };
-  if (result !== "ok") return { async: $pin(false), value: result };
-  const promise = $newPromise();
-  loop.waits[slot] = { promise, site: $here(), timeout: $pinIfInfinite(+timeout) };
-  return { async: true, value: promise };
-};
-
-function $pinIfInfinite(timeout) { return $isKnown(timeout) && !(timeout < Infinity) ? $pin(Infinity) : timeout; }
-
-// $waitAlone is a wait that no other thread can notify.
-function $waitAlone(matches, timeout, isAsync) {
-  if (!matches) return "not-equal";
-  if (!(timeout < Infinity) || timeout === undefined) $refuse("a wait that nothing can end is supported only inside a thread, on a buffer of the top level");
-  if (isAsync && timeout > 0) return new Promise((resolve) => setTimeout(resolve, timeout, "timed-out"));
-  $clock(Math.max(timeout | 0, 1));
-  return "timed-out";
-}
-
 WebAssembly = {};
 unsupported(WebAssembly, "Module Instance Table Global compile instantiate validate compileStreaming instantiateStreaming");
 

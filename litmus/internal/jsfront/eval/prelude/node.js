@@ -1,4 +1,4 @@
-// The modules of Node.js that code for shared memory uses. The rest of each, and all others, may be
+// The modules of Node.js that code for shared memory uses. absent.js lists the rest of each. All others may be
 // imported, and using them is refused.
 
 process = {};
@@ -8,22 +8,34 @@ process.versions.node = "22.0.0";
 process.version = "v22.0.0";
 process.platform = "linux";
 process[Symbol.toStringTag] = "process";
-process.on = function () { return this; };
+process.arch = "x64";
+process.title = "node";
+process.release = {};
+process.release.name = "node";
+process.execArgv = getter(function () { return []; });
+process.getBuiltinModule = function (name) { return require(name.startsWith("node:") ? name : "node:" + name); };
 process.once = process.on;
+process.addListener = process.on;
+process.off = function () { return this; };
+process.removeListener = process.off;
 process.emitWarning = $ignore;
 process.nextTick = function (f, ...args) { $append($loop().ticks, () => f(...args)); };
 process.pid = 1;
 process.stdout = {};
 process.stdout.write = function () { return true; };
 process.stderr = process.stdout;
-unsupported(process, "exit argv arch cwd memoryUsage uptime");
 
-process.hrtime = function ([seconds, nanoseconds] = [0, 0]) {
-  const elapsed = $now() * 1e6 - seconds * 1e9 - nanoseconds;
-  return [Math.floor(elapsed / 1e9), elapsed % 1e9];
+process.on = function () {
+  $assume("No listener of process runs, not even for an uncaught exception.");
+  return this;
 };
 
-process.hrtime.bigint = function () { return BigInt(Math.floor($now() * 1e6)); };
+process.hrtime = function ([seconds, nanoseconds] = [0, 0]) {
+  const now = $now(), rest = (now % 1000) * 1e6 - nanoseconds;
+  return [Math.floor(now / 1000) - seconds - (rest < 0), rest + (rest < 0) * 1e9];
+};
+
+process.hrtime.bigint = function () { return BigInt($now()) * 1000000n; };
 
 // The bundler leaves only the modules of Node.js to be required, each with its prefix, and by another name.
 requireOfHost = require;
@@ -37,49 +49,73 @@ function require(path) {
 }
 
 function $module(name) {
-  const rest = $opaque(name);
+  const module = $supportedPart(name);
+  return module ? $withAbsent(module, name, $absentFrom(name)) : { __proto__: $opaque(name) };
+}
+
+function $supportedPart(name) {
   switch (name) {
     case "assert":
     case "assert/strict":
       return $assertModule(name === "assert/strict");
+    case "async_hooks":
+      return {};
     case "buffer":
-      return { __proto__: rest, Buffer };
+      return { Buffer };
     case "events":
       return Object.assign($EventEmitter, { EventEmitter: $EventEmitter });
     case "crypto":
-      return { __proto__: rest, getRandomValues: crypto.getRandomValues, randomUUID: crypto.randomUUID };
+      return { __proto__: $opaque(name), getRandomValues: crypto.getRandomValues, randomUUID: crypto.randomUUID };
+    case "module":
+      return { createRequire: () => require, enableCompileCache: () => ({ status: 3 }) }; // which says that it is disabled
     case "os":
-      return { __proto__: rest, EOL: "\n", availableParallelism: $cores, cpus: () => Array.from({ length: $cores() }, () => ({})) };
+      return { EOL: "\n", availableParallelism: $cores, cpus: () => Array.from({ length: $cores() }, () => ({})) };
     case "process":
       return process;
     case "perf_hooks":
-      return { __proto__: rest, performance };
+      return { performance };
     case "timers":
-      return { __proto__: rest, setTimeout, setInterval, setImmediate, clearTimeout, clearInterval, clearImmediate };
+      return { setTimeout, setInterval, setImmediate, clearTimeout, clearInterval, clearImmediate, promises: require("node:timers/promises") };
     case "timers/promises":
       return {
-        __proto__: rest,
-        setTimeout: (delay, value) => new Promise((resolve) => setTimeout(resolve, delay, value)),
-        setImmediate: (value) => new Promise((resolve) => setImmediate(resolve, value)),
+        setTimeout: (delay, value, options) => $later((resolve) => setTimeout(resolve, delay, value), options),
+        setImmediate: (value, options) => $later((resolve) => setImmediate(resolve, value), options),
       };
     case "util":
       return {
-        __proto__: rest,
+        TextEncoder,
+        TextDecoder,
         inspect: Object.assign((v) => $show(v), { custom: Symbol.for("nodejs.util.inspect.custom") }),
         debuglog: () => $ignore,
         inherits: (Child, Parent) => void Object.setPrototypeOf(Child.prototype, Parent.prototype),
       };
     case "worker_threads":
       return {
-        __proto__: rest,
         Worker,
-        parentPort: null,
-        workerData: null,
+        parentPort: $nullInWorker(),
+        workerData: $nullInWorker(),
         get isMainThread() { return $isTopLevel(); },
         get threadId() { return $threadNumber(); },
       };
   }
-  return { __proto__: rest };
+}
+
+// $later is a function of timers/promises, given how to set its timer.
+function $later(set, { signal, ref = true } = {}) {
+  return new Promise((resolve, reject) => {
+    const abort = () => reject(Object.assign(new Error("The operation was aborted", { cause: signal.reason }), { name: "AbortError", code: "ABORT_ERR" }));
+    if (signal?.aborted) return abort();
+    const cancel = () => {
+      clearTimeout(timer);
+      abort();
+    };
+    const timer = set((value) => {
+      signal?.removeEventListener("abort", cancel);
+      resolve(value);
+    });
+    signal?.addEventListener("abort", cancel);
+    if (!ref) timer.unref();
+  });
 }
 
 function $assertModule(strict) {
@@ -107,8 +143,7 @@ function $assertModule(strict) {
     }
     check(false, "there was no exception");
   };
-  for (const name of ["doesNotThrow", "rejects", "match", "ifError", "notDeepEqual", "notDeepStrictEqual"]) module[name] = $opaque("assert." + name);
-  module.strict = strict ? module : $assertModule(true);
+  module.strict = strict ? module : require("node:assert/strict");
   return module;
 }
 
@@ -125,8 +160,6 @@ $EventEmitter.prototype.addListener = $EventEmitter.prototype.on;
 $EventEmitter.prototype.removeListener = $EventEmitter.prototype.off;
 $EventEmitter.prototype.listenerCount = function (event) { return $listeners(this, event).length; };
 $EventEmitter.prototype.setMaxListeners = function () { return this; };
-unsupported($EventEmitter, "on once");
-unsupported($EventEmitter.prototype, "prependListener listeners eventNames");
 
 $EventEmitter.prototype.on = function (event, f) {
   $append($listeners(this, event), { f });

@@ -1,0 +1,100 @@
+package eval
+
+import (
+	"strings"
+
+	"github.com/tearfree/tearfree/litmus/internal/ir"
+	"github.com/tearfree/tearfree/litmus/internal/value"
+)
+
+// hostNatives serve the event loop and the modules of Node.js.
+func hostNatives() []entry {
+	return []entry{
+		{path: "$idle", objects: all, run: (*machine).idle},
+		{path: "$lags", run: (*machine).lags},
+		{path: "$duration", run: func(m *machine, c call) val { return m.duration(c.arg(0)) }},
+		{path: "$advanceClock", run: func(m *machine, c call) val { return m.advanceClock(c.arg(0)) }},
+		{path: "$readClock", run: (*machine).readClock},
+		{path: "$noteWorker", run: func(m *machine, _ call) val {
+			m.note(ir.Note{Kind: ir.IdleWorker})
+			return undefined
+		}},
+		{path: "$withAbsent", objects: all, run: (*machine).withAbsent},
+		{path: "$nullInWorker", run: func(*machine, call) val { return workersNull }},
+	}
+}
+
+// idle is $idle(events, site): the Await instruction, as if it stood where a wait began or an immediate was set.
+func (m *machine) idle(c call) val {
+	events := ir.Events(c.arg(0).int())
+	if m.role != threadRole && events == 0 {
+		m.unsupported("waiting outside a thread for a promise that nothing settles")
+	}
+	at := m.where()
+	if c.arg(1).isObject() && m.at(c.arg(1).ref()).site != nil {
+		at = *m.at(c.arg(1).ref()).site
+	}
+	m.certain = false
+	return m.await(at, events)
+}
+
+func (m *machine) await(at site, events ir.Events) val {
+	result := m.temporary(numbers)
+	in := m.instr(at, ir.Instr{Op: ir.Await, Events: events, Dst: ir.Reg(result.id)})
+	in.Origin.Text = m.source(at.Span)
+	m.graph.Add(m.block, in)
+	return result
+}
+
+// lags is $lags(): whether a wait took long, which the search chooses. At the top level none does.
+func (m *machine) lags(call) val {
+	if m.role == setupRole || m.role == conditionRole {
+		return boolean(false)
+	}
+	return m.apply(value.StrictEqual, m.await(m.where(), ir.Lag), number(-1))
+}
+
+// duration returns how many ms a wait takes that times out. The result is finite whatever the timeout.
+func (m *machine) duration(timeout val) val {
+	const longest = 1 << 52
+	return m.apply(value.Max, m.apply(value.Min, m.unary(value.ToInteger, timeout), number(longest)), number(1))
+}
+
+// advanceClock adds to the thread's time. If the program never asks for it, all that code is dropped.
+func (m *machine) advanceClock(by val) val {
+	now := m.apply(value.Add, m.at(m.realm.clock).slots[0], by)
+	m.edit(m.realm.clock).slots[0] = now
+	return now
+}
+
+// readClock is $readClock(ms): it advances the clock, and returns the time in a register of its own.
+func (m *machine) readClock(c call) val {
+	now := m.advanceClock(c.arg(0))
+	if now.isKnown() {
+		return now
+	}
+	reading := m.temporary(numbers)
+	in := m.instr(m.where(), ir.Instr{Op: ir.Move, Dst: ir.Reg(reading.id), A: m.register(now)})
+	in.Origin.Clock = true
+	m.graph.Add(m.block, in)
+	return reading
+}
+
+// withAbsent is $withAbsent(module, name, members): it gives a module some members whose use is refused.
+func (m *machine) withAbsent(c call) val {
+	for name := range strings.FieldsSeq(c.arg(2).String()) {
+		stub := m.allocate(opaque(c.arg(1).String() + "." + name))
+		m.putProperty(c.arg(0).ref(), property{key: key{name: name}, value: stub.val(), flags: ordinary})
+	}
+	return c.arg(0)
+}
+
+// workersNull is parentPort and workerData. It is null, as on the main thread, but can be told from any other.
+var workersNull = val{Value: null.Value, id: -1}
+
+// refuseWorkersNull keeps a thread from being blamed for using what a real worker would have.
+func (m *machine) refuseWorkersNull(v val) {
+	if m.role == threadRole && v.isKnown() && v.id == workersNull.id {
+		m.unsupported("using parentPort or workerData in a thread")
+	}
+}
