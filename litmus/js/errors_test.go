@@ -55,7 +55,7 @@ func TestErrors(t *testing.T) {
 		{"§require('./a.js');", "package litmus/js/bundle"},
 		{"§r = x;", "r is part of the outcome"},
 		{"const o = {}; §o[x[0]] = 1;", "a new property whose name comes from memory"},
-		{"§new Number(1);", "wraps a primitive is not supported"},
+		{"§Object.defineProperty([1], 0, { writable: false });", "an element of an array with attributes of its own"},
 		{"§thread(() => {});", "only at the top level"},
 		{"r = §'\xe9';", "not valid Unicode"},
 

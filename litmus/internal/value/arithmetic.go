@@ -36,7 +36,7 @@ func (op Operator) onNumbers(x, y float64) float64 {
 		if y != y || math.Abs(x) == 1 && math.IsInf(y, 0) { // where JavaScript departs from IEEE 754
 			return math.NaN()
 		}
-		return math.Pow(x, y)
+		return power(x, y)
 	}
 	switch m, n := modulo32(x), modulo32(y); op {
 	case And:
@@ -52,6 +52,28 @@ func (op Operator) onNumbers(x, y float64) float64 {
 	default:
 		return float64(m >> (n & 31))
 	}
+}
+
+// power rounds a whole power correctly, as math.Pow does not: its 10 ** 308 is three steps from 1e308.
+func power(x, y float64) float64 {
+	rough := math.Pow(x, y)
+	isExact := x == math.Trunc(x) && y >= 0 && math.Abs(rough) < 1<<53
+	if isExact || y != math.Trunc(y) || math.Abs(y) > 1<<16 || rough == 0 || rough != rough || math.IsInf(rough, 0) || math.IsInf(x, 0) {
+		return rough
+	}
+	const precision = 256
+	base, result := big.NewFloat(x).SetPrec(precision), big.NewFloat(1).SetPrec(precision)
+	for n := int(math.Abs(y)); n > 0; n >>= 1 {
+		if n&1 == 1 {
+			result.Mul(result, base)
+		}
+		base.Mul(base, base)
+	}
+	if y < 0 {
+		result.Quo(big.NewFloat(1), result)
+	}
+	exact, _ := result.Float64()
+	return exact
 }
 
 func (op Operator) onBigInts(x, y *big.Int) (Value, error) {

@@ -61,7 +61,12 @@ func (f *Function) liveBefore(pc int, live relation.Set) relation.Set {
 			}
 		}
 	case v == nil || v.Owner != f:
-	case in.Op == Init && v == f.This: // it checks that super() has not been called yet
+	case in.Op == Alias:
+		if f.Arguments != nil {
+			live.Add(v.Slot)
+			live.Add(f.Arguments.Slot)
+		}
+	case in.Op == Init && v == f.This, in.Op == Set && in.B == 1: // these check whether it has a value yet
 		live.Add(v.Slot)
 	case in.Op == Declare, !v.Captured && (in.Op == Init || in.Op == Set):
 		live.Remove(v.Slot)
@@ -72,6 +77,20 @@ func (f *Function) liveBefore(pc int, live relation.Set) relation.Set {
 		live.Union(live, f.live[f.Handlers[in.Handler-1]])
 	}
 	return live
+}
+
+// refuseGlobals refuses each use of some names that finds no declaration. Outside strict mode, a function
+// in a block is known beyond the block too.
+func (f *Function) refuseGlobals(names []string) {
+	for pc, in := range f.Code {
+		if (in.Op == GetGlobal || in.Op == SetGlobal) && slices.Contains(names, f.Constants[in.A].String()) {
+			f.Code[pc].Op = Refuse
+			f.Constants[in.A] = value.Text("using the function " + f.Constants[in.A].String() + " outside its block is not supported")
+		}
+	}
+	for _, inner := range f.Functions {
+		inner.refuseGlobals(names)
+	}
 }
 
 // markTailCalls finds the calls after which the function only returns.

@@ -25,13 +25,14 @@ const (
 	Renew   // starts a new binding with the value of the last, as each turn of a for loop does
 	Init    // v →
 	Get     // → v
-	Set     // v → v
+	Set     // v → v; B is 1 if it may come before the Init
+	Alias   // makes arguments[B] another name for a parameter, if the function uses its arguments
 
 	GetGlobal // → the global named Constants[A]; if B is 1, undefined for one that does not exist
 	SetGlobal // v → v
 	Intrinsic // → the prelude's own value for the name Constants[A]
 
-	GetProperty // object key → v
+	GetProperty // object key → v; A is 1 for a.name in the prelude
 	SetProperty // object key v → v
 	Define      // object key v → object, as the Definition A
 	NewObject   // → object
@@ -52,7 +53,7 @@ const (
 	Helper    // A-arguments → the result of the prelude's function Constants[B]
 	Return    // v →
 	Throw     // v →
-	Suspend   // v → sent returning; A is Yields or Awaits
+	Suspend   // v → sent returning; A is Yields or Awaits; if B is 1, → sent and "next", "throw" or "return"
 	Refuse    // stops here, with the message Constants[A]
 )
 
@@ -79,16 +80,23 @@ const (
 )
 
 // A Definition is how Define makes a property.
-type Definition = int32
+type Definition int32
 
-// The definitions. Hidden may be added to any.
+// The definitions. Hidden and Names may be added to any.
 const (
 	Data Definition = iota
 	Getter
 	Setter
 
 	Hidden Definition = 4 // not enumerable
+	Names  Definition = 8 // the value is a function that takes its name from the key
 )
+
+// Kind returns Data, Getter or Setter.
+func (d Definition) Kind() Definition { return d &^ (Hidden | Names) }
+
+// Prefix returns what comes before the key in the name of a function that is defined so.
+func (d Definition) Prefix() string { return [...]string{Getter: "get ", Setter: "set "}[d.Kind()] }
 
 // Internal starts the name of each property that the prelude writes as .$name. Programs cannot see these.
 const Internal = "\x00$"
@@ -122,6 +130,7 @@ type Variable struct {
 	// Assignable says that it was declared by let or var.
 	Assignable bool
 	hoisted    bool // it may be declared again
+	ready      bool // no code that is still to be compiled can run before its Init
 }
 
 // A Capture says where a closure gets a cell: from the frame that makes it, or from that frame's closure.

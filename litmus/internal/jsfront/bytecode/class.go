@@ -12,6 +12,19 @@ import (
 
 var definitions = map[ast.PropertyKind]Definition{ast.PropertyKindGet: Getter, ast.PropertyKindSet: Setter}
 
+// naming returns the name for the function of a property, and how to define the property. A key that is
+// not written as a name gives the function its name when it is defined.
+func naming(key ast.Expression, computed bool, kind ast.PropertyKind, takesName bool) (string, Definition) {
+	how := definitions[kind]
+	switch {
+	case !takesName:
+		return "", how
+	case computed || nameOf(key) == "":
+		return "", how | Names
+	}
+	return how.Prefix() + nameOf(key), how
+}
+
 // withHome compiles code in which super looks above the object in a variable.
 func (c *compiler) withHome(home *Variable, code func()) {
 	c.push()
@@ -19,6 +32,8 @@ func (c *compiler) withHome(home *Variable, code func()) {
 	code()
 	c.drop()
 }
+
+func (c *compiler) define(how Definition) { c.emit(Define, int32(how)) }
 
 func (c *compiler) object(e *ast.ObjectLiteral) {
 	c.emit(NewObject, 0)
@@ -33,7 +48,7 @@ func (c *compiler) object(e *ast.ObjectLiteral) {
 			}
 			c.text(nameOf(&p.Name))
 			c.expression(&p.Name)
-			c.emit(Define, Data)
+			c.define(Data)
 		case *ast.PropertyKeyed:
 			c.property(p)
 		}
@@ -63,14 +78,15 @@ func (c *compiler) property(p *ast.PropertyKeyed) {
 	if name != "" {
 		c.propertyName(name)
 	} else {
-		c.expression(p.Key)
+		c.propertyKey(p.Key, p.Computed)
 	}
+	name, how := naming(p.Key, p.Computed, p.Kind, isMethod || isAnonymous(p.Value))
 	if isMethod {
 		c.withHome(home, func() { c.function(method, name, Method, false) })
 	} else {
 		c.named(p.Value, name)
 	}
-	c.emit(Define, definitions[p.Kind])
+	c.define(how)
 }
 
 // A class is the hidden bindings of a class that is being compiled.
@@ -175,7 +191,7 @@ func (c *compiler) members(k *class) {
 		case *ast.FieldDefinition:
 			if m.Computed {
 				k.keys[m] = c.introduce(fmt.Sprintf("<key %d>", i))
-				c.expression(m.Key)
+				c.propertyKey(m.Key, true)
 				c.access(Init, k.keys[m])
 			}
 		case *ast.MethodDefinition:
@@ -194,14 +210,11 @@ func (c *compiler) method(k *class, m *ast.MethodDefinition) {
 	if m.Static {
 		home, holder = k.constructor, k.constructor
 	}
-	name := ""
-	if !m.Computed {
-		name = nameOf(m.Key)
-	}
+	name, how := naming(m.Key, m.Computed, m.Kind, true)
 	c.access(Get, holder)
-	c.key(m.Key)
+	c.propertyKey(m.Key, m.Computed)
 	c.withHome(home, func() { c.function(m.Body, name, Method, false) })
-	c.emit(Define, definitions[m.Kind]|Hidden)
+	c.define(how | Hidden)
 	c.pop()
 }
 
@@ -240,12 +253,13 @@ func (c *compiler) field(f *ast.FieldDefinition, computed *Variable) {
 	} else {
 		c.key(f.Key)
 	}
+	name, how := naming(f.Key, f.Computed, ast.PropertyKindValue, isAnonymous(f.Initializer))
 	if f.Initializer == nil {
 		c.undefined()
 	} else {
-		c.named(f.Initializer, nameOf(f.Key))
+		c.named(f.Initializer, name)
 	}
-	c.emit(Define, Data)
+	c.define(how)
 	c.pop()
 }
 

@@ -2,6 +2,7 @@ package bytecode
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/dop251/goja/ast"
 
@@ -46,7 +47,7 @@ func Compile(tree *ast.Program, options Options) (script *Function, failure *Err
 		body, vars = wrapper.Body.List, wrapper.DeclarationList
 	}
 	script = &Function{Strict: options.Strict || usesStrict(body), Async: options.Async}
-	c := newCompiler(&unit{Options: options}, nil, script)
+	c := newCompiler(&unit{Options: options, source: tree.File.Source()}, nil, script)
 	c.body(body, vars)
 	c.finish()
 	for _, v := range c.scope.variables {
@@ -59,6 +60,7 @@ func Compile(tree *ast.Program, options Options) (script *Function, failure *Err
 // A unit is what the compilers of one tree share.
 type unit struct {
 	Options
+	source      string // of the tree
 	depth, size int
 	marks       int32
 	at          Span // of the node in hand
@@ -74,6 +76,8 @@ type compiler struct {
 	handler    int32
 	joins      bool // the next instruction is the target of a jump
 	captures   map[*Variable]int32
+	// blockFunctions are the names of the functions that blocks declare outside strict mode.
+	blockFunctions []string
 }
 
 func newCompiler(u *unit, outer *compiler, fn *Function) *compiler {
@@ -91,6 +95,9 @@ func (c *compiler) finish() {
 	c.returns()
 	c.fn.markTailCalls()
 	c.markStatements()
+	if len(c.blockFunctions) > 0 {
+		c.fn.refuseGlobals(c.blockFunctions)
+	}
 }
 
 func (c *compiler) isPrelude() bool { return c.Locate == nil }
@@ -205,7 +212,7 @@ func usesStrict(body []ast.Statement) bool {
 		if !ok {
 			return false
 		}
-		if directive.Value == "use strict" {
+		if strings.Trim(directive.Literal, `"'`) == "use strict" { // with an escape, it is no directive
 			return true
 		}
 	}

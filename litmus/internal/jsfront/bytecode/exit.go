@@ -71,6 +71,8 @@ func (c *compiler) returns() {
 		c.access(Get, result)
 	}
 	if c.fn.Kind == DerivedConstructor {
+		defer func(handler int32) { c.handler = handler }(c.handler)
+		c.handler = 0 // the caller makes these checks, so the constructor cannot catch their errors
 		var explicit label
 		c.duplicate()
 		c.undefined()
@@ -168,25 +170,43 @@ func (c *compiler) yield(e *ast.YieldExpression) {
 	}
 }
 
-// delegate compiles yield*, on the value at the top of the stack.
+// delegate compiles yield*, on the value at the top of the stack. Whatever the generator is told, it
+// tells the inner iterator.
 func (c *compiler) delegate() {
-	start := "$iterate"
+	start := "$delegate"
 	if c.fn.Async {
 		start = iterateAsync
 	}
 	it := c.iterate(start)
 	c.undefined()
 	sent := c.save()
-	e := c.enclose(&enclosure{cleanup: func() { c.close(it, "$close") }})
+	c.text("next")
+	how := c.save()
+	var done, goesOn label
 	index := c.startLoop()
-	c.step(it, sent, &e.end)
-	handler := c.protect(c.suspend)
+	c.access(Get, it.Variable)
+	c.duplicate()
+	c.access(Get, how)
+	c.access(Get, sent)
+	c.helper("$forward", 3)
+	if c.fn.Async {
+		c.await()
+	}
+	c.constant(value.OfBool(c.fn.Async))
+	c.helper("$relay", 3)
+	c.access(Get, it.Variable)
+	c.text(Internal + "done")
+	c.emit(GetProperty, 0)
+	c.branch(true, &done)
+	c.add(Instr{Op: Suspend, A: Yields, B: 1})
+	c.access(Init, how)
 	c.access(Init, sent)
 	c.endLoop(index)
-	c.catch(handler)
-	c.refuse("throwing into a generator that is at yield* is not supported")
-	c.release(e)
-	c.access(Get, it.Variable)
-	c.text(Internal + "result")
-	c.emit(GetProperty, 0)
+	c.bind(done)
+	c.access(Get, how)
+	c.text("return")
+	c.operate(Binary, value.StrictEqual)
+	c.branch(false, &goesOn)
+	c.returns()
+	c.bind(goesOn)
 }

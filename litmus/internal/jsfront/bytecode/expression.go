@@ -2,6 +2,7 @@ package bytecode
 
 import (
 	"math/big"
+	"strconv"
 	"strings"
 
 	"github.com/dop251/goja/ast"
@@ -51,6 +52,27 @@ func nameOf(target ast.Expression) string {
 	return ""
 }
 
+// nameFrom is nameOf for the target of an assignment, which gives no name if it is in parentheses.
+func (c *compiler) nameFrom(target ast.Expression) string {
+	name := nameOf(target)
+	if end := int(target.Idx1()) - 1; name != "" && end <= len(c.source) && strings.HasPrefix(strings.TrimSpace(c.source[end:]), ")") {
+		return ""
+	}
+	return name
+}
+
+// isAnonymous reports whether e is a function or a class with no name of its own.
+func isAnonymous(e ast.Expression) bool {
+	switch e := e.(type) {
+	case *ast.FunctionLiteral:
+		return e.Name == nil
+	case *ast.ClassLiteral:
+		return e.Name == nil
+	}
+	_, isArrow := e.(*ast.ArrowFunctionLiteral)
+	return isArrow
+}
+
 // named is expression, with the name to give to an anonymous function or class.
 func (c *compiler) named(e ast.Expression, name string) {
 	defer c.leave(c.enter(e))
@@ -70,7 +92,7 @@ func (c *compiler) named(e ast.Expression, name string) {
 	case *ast.RegExpLiteral:
 		c.string(e.Pattern)
 		c.text(e.Flags)
-		c.helper("RegExp", 2)
+		c.helper("$newRegExp", 2)
 	case *ast.ArrayLiteral:
 		c.array(e.Value)
 	case *ast.ObjectLiteral:
@@ -168,16 +190,20 @@ func (c *compiler) template(e *ast.TemplateLiteral) {
 
 func (c *compiler) taggedTemplate(e *ast.TemplateLiteral) {
 	c.callee(e.Tag, nil)
+	c.text(Internal + "template" + strconv.Itoa(int(e.OpenQuote)))
 	for _, element := range e.Elements {
-		c.string(element.Parsed.String())
+		if element.Valid {
+			c.string(element.Parsed.String())
+		} else {
+			c.undefined()
+		}
 	}
 	c.emit(NewArray, int32(len(e.Elements)))
-	c.text("raw")
 	for _, element := range e.Elements {
 		c.string(element.Literal)
 	}
 	c.emit(NewArray, int32(len(e.Elements)))
-	c.emit(Define, Data|Hidden)
+	c.helper("$template", 3)
 	for _, part := range e.Expressions {
 		c.expression(part)
 	}
@@ -276,7 +302,8 @@ func (c *compiler) array(list []ast.Expression) {
 	for _, e := range list {
 		if spread, ok := e.(*ast.SpreadElement); ok {
 			c.expression(spread.Expression)
-			c.helper("$appendAll", 2)
+			c.access(Get, c.iterate("$iterate").Variable)
+			c.helper("$appendRest", 2)
 		} else {
 			c.element(e)
 			c.helper("$append", 2)

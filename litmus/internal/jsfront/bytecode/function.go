@@ -1,6 +1,7 @@
 package bytecode
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/dop251/goja/ast"
@@ -33,13 +34,35 @@ func (c *compiler) function(e *ast.FunctionLiteral, name string, kind Kind, know
 			inner.initialiseFields(e)
 		}
 		inner.parameters(e.ParameterList, arguments)
+		aliased := inner.aliasParameters(e)
 		if e.Generator { // the call itself runs as far as this
 			inner.undefined()
 			inner.suspend()
 			inner.pop()
 		}
 		inner.body(e.Body.List, e.DeclarationList)
+		for _, v := range aliased {
+			v.Captured = v.Captured || fn.Arguments != nil
+		}
 	})
+}
+
+// aliasParameters makes the elements of arguments follow the parameters, as they do outside strict mode if
+// every parameter is a plain name. It returns the parameters, which then need cells.
+func (c *compiler) aliasParameters(e *ast.FunctionLiteral) (aliased []*Variable) {
+	list := e.ParameterList
+	isComplex := func(p *ast.Binding) bool { return p.Initializer != nil || nameOf(p.Target) == "" }
+	mayUse := strings.Contains(e.Source, "arguments") || strings.Contains(e.Source, `\u`)
+	if c.fn.Strict || !mayUse || list.Rest != nil || slices.ContainsFunc(list.List, isComplex) {
+		return nil
+	}
+	for i, p := range slices.Backward(list.List) {
+		if v := c.scope.byName[nameOf(p.Target)]; !slices.Contains(aliased, v) { // of two with one name, the last counts
+			aliased = append(aliased, v)
+			c.add(Instr{Op: Alias, Var: v, A: -1, B: int32(i)})
+		}
+	}
+	return aliased
 }
 
 func (c *compiler) arrow(e *ast.ArrowFunctionLiteral, name string) {

@@ -73,56 +73,80 @@ type iteration struct {
 
 // iterate starts on the value at the top of the stack, with the named helper.
 func (c *compiler) iterate(start string) iteration {
+	if start == "$iterate" && c.isPrelude() {
+		start = "$iterateOwn"
+	}
 	c.helper(start, 1)
 	return iteration{c.save(), start == iterateAsync}
 }
 
 // step pushes the next value of an iteration, or jumps with nothing pushed. The helpers give the record
-// itself at the end. If sent is not nil, the iterator gets its value.
-func (c *compiler) step(it iteration, sent *Variable, done *label) {
-	arguments := int32(1)
+// itself at the end.
+func (c *compiler) step(it iteration, done *label) {
 	c.access(Get, it.Variable)
 	if it.async {
 		c.duplicate()
-	}
-	if sent != nil {
-		c.access(Get, sent)
-		arguments++
-	}
-	if it.async {
-		c.helper("$request", arguments)
+		c.helper("$request", 1)
 		c.await()
 		c.helper("$receive", 2)
 	} else {
-		c.helper("$step", arguments)
+		c.helper("$step", 1)
 	}
-	next := c.save()
-	c.access(Get, next)
-	c.access(Get, it.Variable)
-	c.operate(Binary, value.StrictEqual)
-	c.branch(true, done)
-	c.access(Get, next)
+	c.unlessRecord(it, done)
 }
 
-// close tells an iterator that it is left early, with $close or, for an exception, $abandon.
-func (c *compiler) close(it iteration, helper string) {
+// unlessRecord goes on unless the top of the stack is the record of an iteration. Then it pops that, and jumps.
+func (c *compiler) unlessRecord(it iteration, otherwise *label) {
+	result := c.save()
+	c.access(Get, result)
 	c.access(Get, it.Variable)
-	c.helper(helper, 1)
-	if it.async {
-		c.await()
+	c.operate(Binary, value.StrictEqual)
+	c.branch(true, otherwise)
+	c.access(Get, result)
+}
+
+// close tells an iterator that it is left early.
+func (c *compiler) close(it iteration) {
+	c.access(Get, it.Variable)
+	if !it.async {
+		c.helper("$close", 1)
+		c.pop()
+		return
 	}
+	var end label
+	c.helper("$callReturn", 1)
+	c.unlessRecord(it, &end)
+	c.await()
+	c.helper("$requireObject", 1)
 	c.pop()
+	c.bind(end)
+}
+
+// closeAndRethrow compiles a handler that closes an iterator. The first exception counts, and not one from that.
+func (c *compiler) closeAndRethrow(it iteration, handler int32) {
+	c.catch(handler)
+	thrown := c.save()
+	second := c.protect(func() { c.close(it) })
+	c.undefined()
+	c.catch(second)
+	c.access(Get, thrown)
+	c.emit(Throw, 0)
 }
 
 func (c *compiler) forEach(labels []string, into ast.ForInto, source ast.Expression, body ast.Statement, start string) {
+	c.push()
+	if d, ok := into.(*ast.ForDeclaration); ok { // the source may not use these names
+		c.declareLexical(d.Target, d.IsConst)
+	}
 	c.expression(source)
+	c.drop()
 	it := c.iterate(start)
 	// A break goes to the end of the outer enclosure, and so runs the cleanup of the inner one.
 	whole := c.enclose(&enclosure{labels: labels, breakable: true})
-	open := c.enclose(&enclosure{cleanup: func() { c.close(it, "$close") }})
+	open := c.enclose(&enclosure{cleanup: func() { c.close(it) }})
 	turn := c.enclose(&enclosure{labels: labels, isLoop: true})
 	index := c.startLoop()
-	c.step(it, nil, &whole.end)
+	c.step(it, &whole.end)
 	handler := c.protect(func() {
 		c.push()
 		c.bindTurn(into)
@@ -133,11 +157,7 @@ func (c *compiler) forEach(labels []string, into ast.ForInto, source ast.Express
 	c.endLoop(index)
 	c.release(turn)
 	c.release(open)
-	c.catch(handler)
-	thrown := c.save()
-	c.close(it, "$abandon")
-	c.access(Get, thrown)
-	c.emit(Throw, 0)
+	c.closeAndRethrow(it, handler)
 	c.release(whole)
 }
 

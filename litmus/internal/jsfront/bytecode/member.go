@@ -34,6 +34,14 @@ func (c *compiler) key(e ast.Expression) {
 	}
 }
 
+// propertyKey pushes the key of a definition or a pattern. A computed one is converted at once.
+func (c *compiler) propertyKey(e ast.Expression, computed bool) {
+	c.key(e)
+	if computed {
+		c.helper("$toKey", 1)
+	}
+}
+
 // hidden pushes a binding that a class or an object literal makes for its methods.
 func (c *compiler) hidden(at ast.Node, name string) {
 	v := c.find(name)
@@ -71,7 +79,8 @@ func (c *compiler) memberKey(member ast.Expression) {
 func (c *compiler) load(member ast.Expression) {
 	defer c.leave(c.enter(member))
 	if !isSuper(receiverOf(member)) {
-		c.emit(GetProperty, 0)
+		_, isDotted := member.(*ast.DotExpression)
+		c.emit(GetProperty, int32(value.OfBool(isDotted && c.isPrelude()).Bits))
 		return
 	}
 	c.hidden(member, "<home>")
@@ -132,6 +141,16 @@ func (c *compiler) callee(e ast.Expression, absent *label) {
 		c.present(2, absent)
 		return
 	}
+	if chain, ok := e.(*ast.OptionalChain); ok && receiverOf(chain.Expression) != nil { // (a?.b)() keeps its this
+		var missing, end label
+		c.callee(chain.Expression, &missing)
+		c.jump(&end)
+		c.bind(missing)
+		c.undefined()
+		c.undefined()
+		c.bind(end)
+		return
+	}
 	if receiverOf(e) != nil {
 		c.receiver(e, absent)
 		c.duplicate()
@@ -155,8 +174,8 @@ func (c *compiler) delete(e ast.Expression) {
 	if optional, ok := e.(*ast.OptionalChain); ok {
 		member = optional.Expression
 	}
-	if receiverOf(member) == nil {
-		c.refuse("delete is supported only on a property")
+	if receiverOf(member) == nil || isSuper(receiverOf(member)) {
+		c.refuse("delete is supported only on a property of an object")
 		return
 	}
 	c.chain(func(absent *label) {
@@ -199,7 +218,8 @@ func (c *compiler) store(target ast.Expression) {
 		c.write(id)
 	case isSuper(receiverOf(target)):
 		c.hidden(target, "<home>")
-		c.helper("$setSuper", 4)
+		c.constant(value.OfBool(c.fn.Strict))
+		c.helper("$setSuper", 5)
 	default:
 		c.emit(SetProperty, 0)
 	}
@@ -232,7 +252,7 @@ func (c *compiler) assignment(e *ast.AssignExpression) {
 	size := c.reference(e.Left)
 	switch {
 	case e.Operator == token.ASSIGN:
-		c.named(e.Right, nameOf(e.Left))
+		c.named(e.Right, c.nameFrom(e.Left))
 		c.store(e.Left)
 	case isLogical(e.Operator):
 		c.logicalAssignment(e, size)
@@ -248,7 +268,7 @@ func (c *compiler) logicalAssignment(e *ast.AssignExpression, referenceSize int)
 	var decided, end label
 	c.peek(e.Left)
 	c.shortCircuit(e.Operator, &decided)
-	c.named(e.Right, nameOf(e.Left))
+	c.named(e.Right, c.nameFrom(e.Left))
 	c.store(e.Left)
 	c.jump(&end)
 	c.bind(decided)

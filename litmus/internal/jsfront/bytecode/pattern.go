@@ -31,13 +31,10 @@ func (c *compiler) assign(leaf ast.Expression) {
 	c.pop()
 }
 
-// destructure pops the top of the stack into a target, which may be a pattern or have a default.
+// destructure pops the top of the stack into a target, which may be a pattern.
 func (c *compiler) destructure(target ast.Expression, bind binder) {
 	defer c.leave(c.enter(target))
 	switch t := target.(type) {
-	case *ast.AssignExpression:
-		c.orDefault(t.Right, nameOf(t.Left))
-		c.destructure(t.Left, bind)
 	case *ast.ArrayPattern:
 		c.arrayPattern(t, bind)
 	case *ast.ObjectPattern:
@@ -62,64 +59,95 @@ func (c *compiler) orDefault(fallback ast.Expression, name string) {
 	c.bind(given)
 }
 
+// part binds one part of a pattern, which may have a default, to what fetch pushes. The object and the key
+// of a member are evaluated before that.
+func (c *compiler) part(target ast.Expression, bind binder, fetch func()) {
+	var fallback ast.Expression
+	if a, ok := target.(*ast.AssignExpression); ok {
+		target, fallback = a.Left, a.Right
+	}
+	isMember := receiverOf(target) != nil
+	if isMember {
+		c.reference(target)
+	}
+	fetch()
+	c.orDefault(fallback, c.nameFrom(target))
+	if isMember {
+		c.store(target)
+		c.pop()
+	} else {
+		c.destructure(target, bind)
+	}
+}
+
 func (c *compiler) arrayPattern(p *ast.ArrayPattern, bind binder) {
 	it := c.iterate("$iterate")
-	for _, e := range p.Elements {
-		c.access(Get, it.Variable)
-		c.helper("$take", 1)
-		if e == nil {
-			c.pop()
-		} else {
-			c.destructure(e, bind)
+	take := func(helper string) func() {
+		return func() {
+			c.access(Get, it.Variable)
+			c.helper(helper, 1)
 		}
 	}
-	if p.Rest != nil {
-		c.emit(NewArray, 0)
-		c.access(Get, it.Variable)
-		c.helper("$appendRest", 2)
-		c.destructure(p.Rest, bind)
-	}
-	c.close(it, "$close")
+	open := c.enclose(&enclosure{cleanup: func() { c.close(it) }}) // a generator may be told to return here
+	handler := c.protect(func() {
+		for _, e := range p.Elements {
+			if e == nil {
+				take("$skip")()
+				c.pop()
+			} else {
+				c.part(e, bind, take("$take"))
+			}
+		}
+		if p.Rest != nil {
+			c.part(p.Rest, bind, take("$takeRest"))
+		}
+	})
+	c.release(open)
+	c.close(it)
+	var end label
+	c.jump(&end)
+	c.closeAndRethrow(it, handler)
+	c.bind(end)
 }
 
 func (c *compiler) objectPattern(p *ast.ObjectPattern, bind binder) {
 	source := c.save()
-	if len(p.Properties) == 0 { // or else the first of them checks
-		c.access(Get, source)
-		c.helper("$requirePresent", 1)
-		c.pop()
-	}
+	c.access(Get, source)
+	c.helper("$requirePresent", 1)
+	c.pop()
 	var taken []*Variable
-	get := func(key func()) {
-		c.access(Get, source)
-		key()
-		if p.Rest != nil {
-			c.duplicate()
-			taken = append(taken, c.save())
-		}
-		c.emit(GetProperty, 0)
-	}
 	for _, property := range p.Properties {
+		var target ast.Expression
 		switch property := property.(type) {
 		case *ast.PropertyShort:
-			get(func() { c.text(nameOf(&property.Name)) })
-			c.orDefault(property.Initializer, nameOf(&property.Name))
-			bind(&property.Name)
+			c.text(nameOf(&property.Name))
+			target = &property.Name
+			if property.Initializer != nil {
+				target = &ast.AssignExpression{Left: target, Right: property.Initializer}
+			}
 		case *ast.PropertyKeyed:
-			get(func() { c.expression(property.Key) })
-			c.destructure(property.Value, bind)
+			c.propertyKey(property.Key, property.Computed)
+			target = property.Value
 		default:
 			c.syntaxError(property, "this cannot stand in a pattern")
 		}
+		key := c.save()
+		taken = append(taken, key)
+		c.part(target, bind, func() {
+			c.access(Get, source)
+			c.access(Get, key)
+			c.emit(GetProperty, 0)
+		})
 	}
 	if p.Rest == nil {
 		return
 	}
-	c.emit(NewObject, 0)
-	c.access(Get, source)
-	for _, key := range taken {
-		c.access(Get, key)
-	}
-	c.helper("$copyProperties", int32(2+len(taken)))
-	c.destructure(p.Rest, bind)
+	c.part(p.Rest, bind, func() {
+		c.emit(NewObject, 0)
+		c.access(Get, source)
+		for _, key := range taken {
+			c.access(Get, key)
+		}
+		c.helper("$copyProperties", int32(2+len(taken)))
+	})
 }

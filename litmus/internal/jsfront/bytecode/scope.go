@@ -76,7 +76,14 @@ func (c *compiler) find(name string) *Variable {
 }
 
 // access emits an instruction on a variable.
-func (c *compiler) access(op Op, v *Variable) { c.add(Instr{Op: op, Var: v, A: c.capture(v)}) }
+func (c *compiler) access(op Op, v *Variable) {
+	v.ready = v.ready || op == Init
+	in := Instr{Op: op, Var: v, A: c.capture(v)}
+	if op == Set && !v.ready {
+		in.B = 1
+	}
+	c.add(in)
+}
 
 // capture returns the index of an outer function's variable among this one's captures, or else -1.
 func (c *compiler) capture(v *Variable) int32 {
@@ -123,14 +130,27 @@ func (c *compiler) newTarget() *Variable {
 	return owner.implicit(&owner.fn.NewTarget, "new.target")
 }
 
+// resolve returns the variable that a name stands for, or nil for a global.
+func (c *compiler) resolve(name string) *Variable {
+	v, owner := c.find(name), c.nearest()
+	if name != "arguments" || owner.outer == nil {
+		return v
+	}
+	for outer := owner.outer; v != nil && outer != nil; outer = outer.outer {
+		if v.Owner == outer.fn { // a function's own arguments hide it
+			v = nil
+		}
+	}
+	if v == nil {
+		return owner.implicit(&owner.fn.Arguments, name)
+	}
+	return v
+}
+
 // read pushes the value of a name. If it is optional, one that is not declared is undefined.
 func (c *compiler) read(id *ast.Identifier, optional bool) {
 	name := id.Name.String()
-	v := c.find(name)
-	if owner := c.nearest(); v == nil && name == "arguments" && owner.outer != nil {
-		v = owner.implicit(&owner.fn.Arguments, name)
-	}
-	switch {
+	switch v := c.resolve(name); {
 	case v != nil:
 		c.access(Get, v)
 	case name == "undefined":
@@ -145,10 +165,11 @@ func (c *compiler) read(id *ast.Identifier, optional bool) {
 // write assigns the top of the stack to a name, and leaves it there.
 func (c *compiler) write(id *ast.Identifier) {
 	defer c.leave(c.enter(id))
-	if v := c.find(id.Name.String()); v != nil {
-		c.access(Set, v)
-	} else {
+	switch v := c.resolve(id.Name.String()); {
+	case v == nil:
 		c.emit(SetGlobal, c.intern(value.Text(id.Name.String())))
+	case v != v.Owner.Self || c.fn.Strict: // otherwise, assigning a function's own name does nothing
+		c.access(Set, v)
 	}
 }
 
@@ -172,11 +193,21 @@ func (c *compiler) body(statements []ast.Statement, vars []*ast.VariableDeclarat
 }
 
 func (c *compiler) declareVar(id *ast.Identifier, d *ast.VariableDeclaration) {
-	if v, isNew := c.declare(id, true); isNew {
-		v.Assignable, v.Keyword = true, c.span(d).Offset
+	name := id.Name.String()
+	switch v := c.scope.byName[name]; {
+	case v != nil && v.Captured: // a closure among the parameters keeps the parameter, and the body gets a copy
+		c.access(Get, v)
+		delete(c.scope.byName, name)
+	case v != nil:
+		return
+	case name == "arguments" && c.fn.Kind != Arrow && c.outer != nil:
+		c.read(id, false)
+	default:
 		c.undefined()
-		c.access(Init, v)
 	}
+	v, _ := c.declare(id, true)
+	v.Assignable, v.Keyword = true, c.span(d).Offset
+	c.access(Init, v)
 }
 
 // hoist declares what some statements declare, and makes their functions, before any of them runs.

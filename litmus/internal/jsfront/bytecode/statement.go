@@ -86,9 +86,16 @@ func (c *compiler) block(b *ast.BlockStatement) {
 func (c *compiler) checkBlockFunctions(list []ast.Statement) {
 	for _, s := range list {
 		d, ok := s.(*ast.FunctionDeclaration)
-		if ok && !c.fn.Strict && d.Function.Name != nil && c.find(d.Function.Name.Name.String()) != nil {
+		if !ok || c.fn.Strict || d.Function.Name == nil {
+			continue
+		}
+		name := nameOf(d.Function.Name)
+		if !d.Function.Async && !d.Function.Generator {
+			c.blockFunctions = append(c.blockFunctions, name)
+		}
+		if c.find(name) != nil {
 			outer := c.enter(d)
-			c.refuse("a function in a block that hides another " + d.Function.Name.Name.String() + " is not supported: use const")
+			c.refuse("a function in a block that hides another " + name + " is not supported: use const")
 			c.leave(outer)
 		}
 	}
@@ -171,6 +178,9 @@ func (c *compiler) switchStatement(s *ast.SwitchStatement) {
 	for i, clause := range s.Body {
 		c.bind(starts[i])
 		c.statements(clause.Consequent)
+		for _, v := range c.scope.variables {
+			v.ready = false // a jump to the next case skips its declaration
+		}
 	}
 	c.release(e)
 	c.drop()

@@ -48,7 +48,7 @@ func (m *machine) locateAtomic(c call, values int, waits bool) (p place, ok bool
 	later := []val{c.arg(2), c.arg(3)}[:values]
 	unconverted := slices.IndexFunc(later, func(v val) bool { return !v.isPrimitive() })
 	if !c.arg(1).isPrimitive() {
-		m.convertAndCall(c, 1)
+		m.helper("$convertIndexAndCall", c.function, m.newArray(slices.Clone(c.args)))
 		return p, false
 	}
 	comeFirst := unconverted >= 0 || mayThrow(view.element, later) || waits && mayThrow(value.Int32, later)

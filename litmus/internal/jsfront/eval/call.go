@@ -23,28 +23,6 @@ func (c call) arg(i int) val {
 	return undefined
 }
 
-func (m *machine) newClosure(f *frame, code *bytecode.Function) val {
-	o := &object{traits: traits{class: closureClass, code: code}, prototype: m.realm.function, slots: make([]val, len(code.Captures))}
-	for i, c := range code.Captures {
-		if c.Outer < 0 {
-			o.slots[i] = f.values[c.Var.Slot]
-		} else {
-			o.slots[i] = m.at(f.held[heldFunction].ref()).slots[c.Outer]
-		}
-	}
-	closure := m.allocate(o)
-	if code.Kind == bytecode.Ordinary && !code.Async && !code.Generator {
-		m.linkPrototype(closure, m.newObject(m.realm.object))
-	}
-	return closure.val()
-}
-
-// linkPrototype joins a new constructor and the new prototype of its instances.
-func (h *heap) linkPrototype(constructor, prototype ref) {
-	h.at(constructor).add(property{key: key{name: "prototype"}, value: prototype.val(), flags: writable})
-	h.at(prototype).add(property{key: key{name: "constructor"}, value: constructor.val(), flags: writable | configurable})
-}
-
 func (m *machine) isCallable(v val) bool {
 	if !v.isObject() {
 		return false
@@ -86,15 +64,29 @@ func (m *machine) construct(function val, args []val, newTarget val) val {
 	if !m.isConstructor(function) {
 		m.throwError("TypeError", "%s is not a constructor", m.callee())
 	}
+	m.refuseOpaque(function)
 	return m.call(call{function: function, args: args, newTarget: newTarget})
+}
+
+// prototypeOf returns the property "prototype" of a constructor.
+func (m *machine) prototypeOf(constructor val) val {
+	p, _ := m.lookUp(constructor.ref(), key{name: "prototype"})
+	if p.flags&accessor != 0 {
+		m.unsupported("a getter for the prototype of a constructor")
+	}
+	return p.value
 }
 
 // prototypeFor returns the prototype of what a call with new makes.
 func (m *machine) prototypeFor(c call) ref {
-	if p, _ := m.lookUp(c.newTarget.ref(), key{name: "prototype"}); p.value.isObject() {
-		return p.value.ref()
+	prototype := m.prototypeOf(c.newTarget)
+	if !prototype.isObject() && m.as(c.function, builtinClass) != nil {
+		prototype = m.prototypeOf(c.function)
 	}
-	return m.realm.object
+	if !prototype.isObject() {
+		return m.realm.object
+	}
+	return prototype.ref()
 }
 
 // call returns the result of a native function, or pushes the frame of another and returns pending.
@@ -153,11 +145,16 @@ func (m *machine) newFrame(code *bytecode.Function, c call) frame {
 	case c.newTarget.isObject():
 		c.this = m.newObject(m.prototypeFor(c)).val()
 		f.held[heldConstructed] = c.this
-	case !code.Strict && c.this.isKnown() && c.this.may()&nullish != 0:
+	case code.Strict || code.This == nil || c.this.isObject():
+	case c.this.isKnown() && c.this.may()&nullish != 0:
 		c.this = m.realm.global.val()
+	case c.this.may()&nullish != 0:
+		m.unsupported("outside strict mode, a this that comes from memory and may be undefined")
+	default:
+		c.this = m.wrap(c.this)
 	}
 	if code.Arguments != nil {
-		m.declare(&f, code.Arguments, m.newArray(slices.Clone(c.args)))
+		m.declare(&f, code.Arguments, m.newArguments(code, c))
 	}
 	for i, v := range [...]*bytecode.Variable{code.This, code.NewTarget, code.Self} {
 		if v != nil {
@@ -272,9 +269,9 @@ func (m *machine) startCoroutine(f frame) val {
 	case !f.code.Generator:
 		return m.helper("$async", coroutine)
 	case f.code.Async:
-		return m.helper("$asyncGenerator", coroutine)
+		return m.helper("$asyncGenerator", coroutine, f.held[heldFunction])
 	}
-	return m.helper("$generator", coroutine)
+	return m.helper("$generator", coroutine, f.held[heldFunction])
 }
 
 // resume is $resume(coroutine, how, value), where how is "next", "throw" or "return".
@@ -286,7 +283,10 @@ func (m *machine) resume(c call) val {
 	f.held[heldCoroutine], f.forks = coroutine, m.forks
 	o.frame, o.status = nil, running
 	m.frames = append(m.frames, f)
-	switch {
+	switch in := f.current(); {
+	case in.Op == bytecode.Suspend && in.B == 1:
+		m.push(sent)
+		m.push(known(how).pinned())
 	case how == value.Text("throw"):
 		m.throw(sent)
 	case started:

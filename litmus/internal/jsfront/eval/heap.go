@@ -30,6 +30,7 @@ const (
 	arrayViewClass       // the buffer, the byte offset and the length, which is absent if it tracks the buffer's
 	dataViewClass        // likewise
 	proxyClass           // none; the prelude has its target and its handler
+	argumentsClass       // none; a property that follows a parameter holds the parameter's cell
 	opaqueClass          // its name; it stands for something unsupported, and any use of it is refused
 )
 
@@ -49,6 +50,7 @@ type traits struct {
 	integrity integrity
 	element   value.Element // of a view
 	grain     uint8
+	described bool        // of a function, whose name and length are then among its properties
 	grows     bool        // of a shared buffer, whose size is then the most that it can have
 	status    status      // of a coroutine
 	block     event.Block // of a shared buffer

@@ -2,7 +2,9 @@ package eval
 
 import (
 	"encoding/json"
+	"fmt"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -66,4 +68,20 @@ func checkMembers(t *testing.T, paths string) map[member]property {
 	return found
 }
 
-func TestAtomicsHasEveryMember(t *testing.T) { checkMembers(t, "Atomics") }
+func TestStandardObjectsHaveEveryMember(t *testing.T) {
+	found := checkMembers(t, `Object Function Array Number Boolean String Symbol BigInt Math JSON Reflect Proxy Promise RegExp
+		Error TypeError RangeError SyntaxError ReferenceError EvalError URIError AggregateError Map Set WeakMap WeakSet WeakRef
+		FinalizationRegistry ArrayBuffer SharedArrayBuffer DataView $TypedArray Int32Array Atomics WebAssembly WebAssembly.Memory`)
+	r, wrong := theRealm(), map[string][]string{}
+	for want, p := range found {
+		if !want.IsFunction || !p.value.isObject() || r.at(p.value.ref()).class != builtinClass {
+			continue
+		}
+		if r.at(p.value.ref()).description("length").value.int() != want.Length {
+			wrong[want.Owner] = append(wrong[want.Owner], fmt.Sprint(want.Key, ":", want.Length))
+		}
+	}
+	for owner, items := range wrong {
+		t.Errorf("the prelude lacks lengths(%s, %q);", owner, strings.Join(slices.Sorted(slices.Values(items)), " "))
+	}
+}

@@ -3,10 +3,8 @@ package eval
 import (
 	"cmp"
 	"errors"
-	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/tearfree/tearfree/internal/limit"
 	"github.com/tearfree/tearfree/litmus/internal/value"
@@ -42,6 +40,7 @@ func coreNatives() []entry {
 		{path: "$operate", objects: all, run: func(m *machine, c call) val { return m.operate(value.Operator(c.arg(0).int()), c.arg(1), c.arg(2)) }},
 		{path: "$matches", run: (*machine).matches},
 		{path: "$convertText", run: (*machine).convertText},
+		{path: "$parseJSON", run: (*machine).parseJSON},
 
 		{path: "$pin", objects: all, run: func(_ *machine, c call) val { return c.arg(0).pinned() }},
 		{path: "$isKnown", objects: all, run: func(_ *machine, c call) val { return boolean(c.arg(0).form != dynamicForm) }},
@@ -88,12 +87,35 @@ func coreNatives() []entry {
 	}
 	entries = slices.Grow(entries, len(operators)+4)
 	for _, o := range operators {
-		entries = append(entries, entry{path: o.path, run: func(m *machine, c call) val { return m.apply(o.fn, c.arg(0), c.arg(1)) }})
+		entries = append(entries, entry{path: o.path, objects: all, run: operator(o.fn)})
 	}
 	for _, name := range [...]string{"thread", "after", "exists", "forall"} {
 		entries = append(entries, entry{path: name, objects: all, run: func(m *machine, c call) val { return m.launch(name, c) }})
 	}
 	return entries
+}
+
+// operator returns the function for one. It leaves further arguments alone: converting the array that map
+// passes would read memory.
+func operator(fn value.Operator) native {
+	operands := 1
+	switch fn {
+	case value.Imul, value.AsIntN, value.AsUintN, value.Within, value.CodeAt, value.Before, value.After, value.InRadix:
+		operands = 2
+	}
+	return func(m *machine, c call) val {
+		if c.newTarget.isObject() {
+			m.throwError("TypeError", "%s is not a constructor", m.callee())
+		}
+		var given [2]val
+		for i := range operands {
+			given[i] = c.arg(i)
+			if !given[i].isPrimitive() {
+				return m.convertAndCall(c, i)
+			}
+		}
+		return m.apply(fn, given[0], given[1])
+	}
 }
 
 func extreme(fn value.Operator, empty string) native {
@@ -107,42 +129,6 @@ func extreme(fn value.Operator, empty string) native {
 		}
 		return result
 	}
-}
-
-// convertText is $convertText(how, value, digits), for the conversions that need a known value.
-func (m *machine) convertText(c call) val {
-	how, v := c.arg(0).String(), c.arg(1)
-	if !v.isKnown() || !c.arg(2).isKnown() {
-		m.unsupported("%s, on a value from memory,", how)
-	}
-	m.spend(v.Cost())
-	switch how {
-	case "toUpperCase":
-		return str(strings.ToUpper(v.String()))
-	case "toLowerCase":
-		return str(strings.ToLower(v.String()))
-	case "toFixed":
-		return str(value.Fixed(v.Float(), c.arg(2).int()))
-	}
-	return number(value.ParseFloat(v.String()))
-}
-
-// matches is $matches(pattern, flags, text). It keeps to what Go's regular expressions read alike.
-func (m *machine) matches(c call) val {
-	pattern, flags, text := c.arg(0).String(), c.arg(1).String(), c.arg(2).String()
-	known := c.arg(0).isKnown() && c.arg(1).isKnown() && c.arg(2).isKnown()
-	unusual := func(r rune) bool { return r > '~' || r == '\r' || r == '\v' }
-	differs := func(syntax string) bool { return strings.Contains(pattern, syntax) }
-	if !known || strings.Trim(flags, "ims") != "" || strings.ContainsFunc(pattern+text, unusual) ||
-		slices.ContainsFunc([]string{"[]", "[^]", "[[:", `\A`, `\z`, `\Q`, `\p`, `\P`, `\a`, `\x{`}, differs) {
-		m.unsupported("a regular expression, other than a simple one that tests known ASCII text,")
-	}
-	re, err := regexp.Compile("(?" + flags + ":" + pattern + ")")
-	if err != nil {
-		m.unsupported("this regular expression")
-	}
-	m.spend(1000 + len(pattern)*len(text))
-	return boolean(re.MatchString(text))
 }
 
 // split parks a copy of the state for each candidate that v may equal, with that candidate as the result
@@ -244,6 +230,9 @@ func (m *machine) ownKeys(r ref) (keys []key) {
 		}
 		keys = append(keys, key{name: "length"})
 	}
+	if o.isUndescribed() {
+		keys = append(keys, key{name: "length"}, key{name: "name"})
+	}
 	for _, p := range o.properties {
 		if !m.isHidden(p.key) {
 			keys = append(keys, p.key)
@@ -253,6 +242,8 @@ func (m *machine) ownKeys(r ref) (keys []key) {
 		switch i := k.index(); {
 		case i >= 0:
 			return int64(i)
+		case isLargeIndex(k.name):
+			return int64(value.ParseFloat(k.name))
 		case k.symbol == 0:
 			return 1 << 32
 		}

@@ -35,8 +35,10 @@ func (m *machine) operate(fn value.Operator, a, b val) val {
 	if !a.isObject() && !b.isObject() {
 		m.throwError("TypeError", "cannot convert a Symbol")
 	}
-	hint := "number"
+	hint := "numeric"
 	switch fn {
+	case value.Less, value.LessOrEqual, value.Greater, value.GreaterOrEqual:
+		hint = "number"
 	case value.Add, value.Equal, value.NotEqual:
 		hint = "default"
 	case value.ToString:

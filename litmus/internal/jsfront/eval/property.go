@@ -107,57 +107,70 @@ func (m *machine) ownProperty(r ref, k key) (p property, exists bool) {
 		m.spend(len(o.properties) / 8)
 	}
 	if i := o.find(k); i >= 0 {
-		return o.properties[i], true
+		p = o.properties[i]
+		if o.class == argumentsClass && m.as(p.value, cellClass) != nil {
+			p.value = m.at(p.value.ref()).slots[0]
+		}
+		return p, true
 	}
-	p.key = k
-	switch o.class {
-	case arrayClass:
-		p.flags = [...]flags{ordinary, ordinary, writable | enumerable, enumerable}[o.integrity]
-		if i := k.index(); i >= 0 && i < len(o.slots) {
-			p.value = o.slots[i].orUndefined()
-			return p, o.slots[i].form != absentForm
-		}
-		if k.name == "length" {
-			p.value, p.flags = number(len(o.slots)), p.flags&writable
-			return p, true
-		}
-	case closureClass, builtinClass:
-		if k.name == "name" || k.name == "length" {
-			p.value, p.flags = o.functionProperty(k.name), configurable
-			return p, true
-		}
-	case opaqueClass:
+	switch {
+	case o.class == arrayClass:
+		return o.arrayProperty(k)
+	case o.isUndescribed() && isDescription(k):
+		return o.description(k.name), true
+	case o.class == arrayViewClass && k.name == bytecode.Internal+"type":
+		return property{key: k, value: m.realm.intrinsic(o.element.String() + "Array")}, true
+	case o.class == opaqueClass:
 		return m.memberOfOpaque(o, k)
 	}
 	return property{}, false
 }
 
-func (o *object) functionProperty(name string) val {
-	switch {
-	case name == "name" && o.class == builtinClass:
-		return str(o.builtin.name)
-	case name == "name":
-		return str(o.code.Name)
-	case o.class == closureClass:
-		return number(o.code.Length)
-	case o.builtin.run == nil:
-		return number(o.builtin.compiled().Length)
-	}
-	return number(1)
-}
-
 // lookUp returns a property of an object or of one of its prototypes.
-func (m *machine) lookUp(r ref, k key) (property, bool) {
-	for ; r != 0; r = m.at(r).prototype {
+func (m *machine) lookUp(start ref, k key) (property, bool) {
+	if m.isHidden(k) { // as an internal slot is, it is not inherited
 		m.spend(1)
-		if m.at(r).class == proxyClass && !m.isHidden(k) {
+		return m.ownProperty(start, k)
+	}
+	for r := start; r != 0; r = m.at(r).prototype {
+		m.spend(1)
+		switch c := m.at(r).class; {
+		case c == proxyClass:
 			m.unsupported("this use of a Proxy")
+		case c == arrayViewClass && r != start && isElement(k.val()):
+			m.unsupported("inheriting the elements of a typed array")
 		}
-		if p, exists := m.ownProperty(r, k); exists || m.isPrivate(k) {
-			return p, exists
+		if p, exists := m.ownProperty(r, k); exists {
+			return p, true
 		}
 	}
 	return property{}, false
+}
+
+// original returns what a.name means in the prelude, if that is a method of an array, a string or a
+// namespace which the program has changed. An engine's built-ins would not see the change.
+func (m *machine) original(target, name val, in *bytecode.Instr) val {
+	holder := target.ref()
+	switch {
+	case in.A == 0:
+		return undefined
+	case target.may() == texts:
+		holder = m.realm.string
+	case !target.isObject():
+		return undefined
+	case m.at(holder).prototype == m.realm.array:
+		holder = m.realm.array
+	case !slices.Contains(m.realm.namespaces[:], holder):
+		return undefined
+	}
+	first := m.realm.at(holder)
+	if m.at(holder) == first {
+		return undefined
+	}
+	if i := first.find(key{name: name.String()}); i >= 0 && first.properties[i].flags&accessor == 0 {
+		return first.properties[i].value
+	}
+	return undefined
 }
 
 func (m *machine) valueOf(p property, receiver val) val {
@@ -174,17 +187,6 @@ func isElement(k val) bool {
 		return ok
 	}
 	return k.isPrimitive()
-}
-
-// element returns the slot of an array that a key names, if that is plain to see, or else -1.
-func element(o *object, k val) int {
-	if o.class != arrayClass || !k.isKnown() || k.Kind != value.Number {
-		return -1
-	}
-	if i := k.int(); float64(i) == k.Float() && i >= 0 && i < len(o.slots) && o.slots[i].form != absentForm {
-		return i
-	}
-	return -1
 }
 
 // get is target[name], with the this for a getter.
@@ -214,7 +216,7 @@ func (m *machine) get(target, name, receiver val) val {
 		return m.helper("$getByAnyKey", holder.val(), name, receiver)
 	}
 	p, exists := m.lookUp(holder, k)
-	if !exists && m.isPrivate(k) {
+	if m.isPrivate(k) && (!exists || p.flags&accessor != 0 && !p.value.isObject()) {
 		m.throwError("TypeError", "cannot read %s of an object whose class did not declare it", m.describeKey(k))
 	}
 	return m.valueOf(p, receiver)
@@ -259,16 +261,27 @@ func (m *machine) prototypeOfPrimitive(v val) ref {
 	return 0
 }
 
-// reject deals with an assignment that cannot be made: outside strict mode, by ignoring it.
-func (m *machine) reject(k key, v val) val {
-	if m.top().code.Strict {
-		m.throwError("TypeError", "cannot assign to the property %s", m.describeKey(k))
+// wrap returns the object for a primitive that is neither null nor undefined.
+func (m *machine) wrap(v val) val {
+	o := &object{prototype: m.prototypeOfPrimitive(v)}
+	if o.prototype == 0 || o.prototype == m.realm.string && !v.isKnown() {
+		m.unsupported("an object that wraps text from memory")
 	}
-	return v
+	o.properties = []property{{key: key{name: internal("primitive")}, value: v}}
+	if o.prototype == m.realm.string {
+		length := m.unary(value.Length, v)
+		m.reserve(2 * length.int())
+		for i := range length.int() {
+			unit := m.unary(value.FromCode, m.apply(value.CodeAt, v, number(i)))
+			o.properties = append(o.properties, property{key: key{name: strconv.Itoa(i)}, value: unit, flags: enumerable})
+		}
+		o.properties = append(o.properties, property{key: key{name: "length"}, value: length})
+	}
+	return m.allocate(o).val()
 }
 
-// set is target[name] = v. It looks for a setter from target up, and otherwise changes the receiver.
-func (m *machine) set(target, name, v, receiver val) val {
+// set is target[name] = v. The prelude has the rare cases, such as a proxy or a primitive.
+func (m *machine) set(target, name, v val, strict bool) val {
 	if o := m.as(target, arrayViewClass); o != nil && isElement(name) {
 		if !v.isPrimitive() {
 			return m.helper("$setElement", target, name, v)
@@ -277,104 +290,84 @@ func (m *machine) set(target, name, v, receiver val) val {
 		m.store(m.locateElement(o, name), bytes)
 		return v
 	}
-	if m.isTrapped(target, name) {
-		return m.helper("$setOfProxy", target, name, v, receiver, boolean(m.top().code.Strict))
-	}
-	for m.isTrapped(receiver, name) { // it has no trap for defining a property
-		p, _ := m.ownProperty(receiver.ref(), key{name: internal("target")})
-		receiver = p.value
-	}
 	k, ok := keyOf(name)
-	if !target.isObject() || !receiver.isObject() {
-		m.requireObject(target, "set", k)
-		return m.reject(k, v)
-	}
-	if !ok {
-		return m.helper("$setByAnyKey", target, name, v, receiver)
+	m.requireObject(target, "set", k)
+	switch {
+	case !target.isObject(), m.isTrapped(target, name):
+		return m.helper("$assign", target, name, v, target, boolean(strict))
+	case !ok:
+		return m.helper("$setByAnyKey", target, name, v, boolean(strict))
 	}
 	p, exists := m.lookUp(target.ref(), k)
+	own, isOwn := m.ownProperty(target.ref(), k)
 	switch {
 	case !exists && m.isPrivate(k):
 		m.throwError("TypeError", "cannot set %s of an object whose class did not declare it", m.describeKey(k))
 	case p.setter != 0:
-		return m.helper("$callSetter", p.setter.val(), receiver, v)
-	case exists && p.flags&writable == 0 && m.as(p.value, opaqueClass) == nil:
-		return m.reject(k, v)
-	}
-	p, exists = m.ownProperty(receiver.ref(), k)
-	if !exists {
-		if m.at(receiver.ref()).integrity != extensible && !m.isHidden(k) {
-			return m.reject(k, v)
+		return m.helper("$callSetter", p.setter.val(), target, v)
+	case exists && p.flags&writable == 0 && m.as(p.value, opaqueClass) == nil, !isOwn && !m.mayAdd(target.ref(), k):
+		if strict {
+			m.throwError("TypeError", "cannot assign to the property %s", m.describeKey(k))
 		}
-		p = property{key: k, flags: ordinary}
+		return v
+	case !isOwn:
+		own = property{key: k, flags: ordinary}
 	}
-	p.value = v
-	m.putProperty(receiver.ref(), p)
+	own.value = v
+	m.putProperty(target.ref(), own)
 	return v
 }
+
+func (m *machine) mayAdd(r ref, k key) bool { return m.at(r).integrity == extensible || m.isHidden(k) }
 
 // putProperty gives an object a property, with no checks.
 func (m *machine) putProperty(r ref, p property) {
 	m.nameBlock(p.value, m.describeKey(p.key))
-	o, i := m.edit(r), p.index()
+	o := m.edit(r)
 	switch {
-	case o.class == arrayClass && i >= 0:
-		if p.flags&accessor != 0 {
-			m.unsupported("an accessor as the element of an array")
-		}
-		m.resize(o, max(len(o.slots), i+1))
-		o.slots[i] = p.value
-	case o.class == arrayClass && p.name == "length":
-		m.resize(o, m.length(p.value))
-	default:
-		size := len(o.properties)
-		o.add(p)
-		m.reserve(2 * (len(o.properties) - size))
-	}
-}
-
-// length returns a value that is to be the length of an array.
-func (m *machine) length(v val) int {
-	if !v.isKnown() {
-		m.unsupported("setting the length of an array to a value from memory")
-	}
-	f := m.unary(value.Plus, v).Float()
-	if f != float64(uint32(f)) {
-		m.throwError("RangeError", "%v is not a length of an array", v)
-	}
-	return int(min(f, 1<<30))
-}
-
-func (m *machine) resize(o *object, length int) {
-	if length <= len(o.slots) {
-		o.slots = o.slots[:length]
+	case o.class == arrayClass && m.putInArray(o, p):
 		return
+	case o.class == argumentsClass:
+		p = m.keepAlias(o, p)
+	case isDescription(p.key):
+		o.describe()
 	}
-	m.reserve(length - len(o.slots))
-	o.slots = append(o.slots, slices.Repeat([]val{absent}, length-len(o.slots))...)
+	size := len(o.properties)
+	o.add(p)
+	m.reserve(2 * (len(o.properties) - size))
 }
 
 // define makes a property as a literal or a class does, and returns the object.
 func (m *machine) define(target, name, v val, how bytecode.Definition) val {
 	k, ok := keyOf(name)
+	if m.isTrapped(target, name) || m.as(target, arrayViewClass) != nil && isElement(name) {
+		return m.helper("$defineData", target, name, v)
+	}
 	if !ok {
 		return m.helper("$defineByAnyKey", target, name, v, number(int(how)).pinned())
 	}
+	old, exists := m.ownProperty(target.ref(), k)
+	if exists && (old.flags&configurable == 0 || m.isPrivate(k) && how.Kind() == bytecode.Data) || !exists && !m.mayAdd(target.ref(), k) {
+		m.throwError("TypeError", "cannot define the property %s", m.describeKey(k))
+	}
+	if how&bytecode.Names != 0 {
+		m.nameAfter(v.ref(), k, how.Prefix())
+	}
+	if old.flags&accessor == 0 {
+		old = property{}
+	}
 	p := property{key: k, value: v, flags: ordinary}
-	if kind := how &^ bytecode.Hidden; kind != bytecode.Data {
-		if old, _ := m.ownProperty(target.ref(), k); old.flags&accessor != 0 {
-			p = old
-		} else {
-			p = property{key: k, flags: accessor | enumerable | configurable}
-		}
-		if kind == bytecode.Getter {
-			p.value = v
-		} else {
-			p.setter = v.ref()
-		}
+	switch how.Kind() {
+	case bytecode.Getter:
+		p.setter, p.flags = old.setter, accessor|enumerable|configurable
+	case bytecode.Setter:
+		p.value, p.setter, p.flags = old.value, v.ref(), accessor|enumerable|configurable
 	}
 	if how&bytecode.Hidden != 0 {
 		p.flags &^= enumerable
+	}
+	if how&bytecode.Hidden != 0 && m.isPrivate(k) { // a private method
+		p.flags &^= writable
 	}
 	m.putProperty(target.ref(), p)
 	return target

@@ -1,7 +1,7 @@
 package eval
 
 import (
-	_ "embed"
+	"embed"
 	"fmt"
 	"math"
 	"strings"
@@ -21,44 +21,34 @@ import (
 //	a.b.c = getter(function () {
 //	a.b = c.d;                                or a number, a string, true or {}
 //	inherit(Child, Parent);
+//	lengths(a.b, "name:2 other:0");           for functions whose length is not that of their parameters, or of a native, 1
 //	unsupported(a.b, "names with spaces");    functions that exist, and are refused when they are called
 //	unreadable(a.b, "names with spaces");     other members, which are refused when they are read or assigned
-var (
-	//go:embed prelude/abort.js
-	abortJS string
-	//go:embed prelude/absent.js
-	absentJS string
-	//go:embed prelude/array.js
-	arrayJS string
-	//go:embed prelude/buffer.js
-	bufferJS string
-	//go:embed prelude/collection.js
-	collectionJS string
-	//go:embed prelude/host.js
-	hostJS string
-	//go:embed prelude/language.js
-	languageJS string
-	//go:embed prelude/loop.js
-	loopJS string
-	//go:embed prelude/memory.js
-	memoryJS string
-	//go:embed prelude/node.js
-	nodeJS string
-	//go:embed prelude/object.js
-	objectJS string
-	//go:embed prelude/primitive.js
-	primitiveJS string
-	//go:embed prelude/promise.js
-	promiseJS string
-	//go:embed prelude/proxy.js
-	proxyJS string
+//
+// In the prelude, a.name ignores what a program has done to the methods of arrays, strings and the
+// namespaces. Where the standard sees such a change, write a["name"]. Likewise for…of walks an array
+// directly, so an iterable from the program goes through $iterate.
+//
+//go:embed prelude/*.js
+var preludeFiles embed.FS
 
-	prelude = [...]string{abortJS, absentJS, arrayJS, bufferJS, collectionJS, hostJS, languageJS, loopJS, memoryJS, nodeJS, objectJS, primitiveJS, promiseJS, proxyJS}
-)
+// prelude returns the text of its files.
+func prelude() (texts []string) {
+	files, _ := preludeFiles.ReadDir("prelude") // it is embedded
+	for _, file := range files {
+		text, _ := preludeFiles.ReadFile("prelude/" + file.Name())
+		texts = append(texts, string(text))
+	}
+	return texts
+}
+
+// lengthInSource, as the length of a built-in function, says that its parameters give it.
+const lengthInSource = -1
 
 // A builtin is a function of the prelude, or a native one.
 type builtin struct {
 	name       string
+	length     int
 	constructs bool
 	run        native
 	// objects is how many of the first arguments of a native may be objects. Others are converted for it.
@@ -84,20 +74,31 @@ type entry struct {
 	alias    string
 	constant val
 
-	objects int
-	parent  string // of a constructor
+	objects, length int
+	parent          string // of a constructor
 }
 
 func (e *entry) isGlobal() bool { return !strings.Contains(e.path, ".") }
+
+func (e *entry) name() string {
+	if at := strings.IndexByte(e.path, '['); at >= 0 {
+		return e.path[at:]
+	}
+	return strings.TrimPrefix(e.path[strings.LastIndexByte(e.path, '.')+1:], "$")
+}
+
+func isCapitalised(name string) bool { return 'A' <= name[0] && name[0] <= 'Z' }
 
 // A realm is the heap that every program starts with. It never changes.
 type realm struct {
 	heap
 	intrinsics map[string]val
 
-	global, agent, clock ref
+	global, agent, clock, iterator ref
+	namespaces                     [5]ref
 	// The prototypes.
 	object, function, array, symbol, number, string, bigInt, boolean ref
+	asyncFunction, generatorFunction, asyncGeneratorFunction         ref
 }
 
 // theRealm returns the realm, which is made on first use.
@@ -125,10 +126,12 @@ func newRealm() *realm {
 	r := &realm{intrinsics: make(map[string]val, 256)}
 	r.add(new(object))
 	r.object = r.add(new(object))
-	r.function = r.add(&object{prototype: r.object})
+	nothing := &builtin{run: func(*machine, call) val { return undefined }, objects: all}
+	r.function = r.add(&object{traits: traits{class: builtinClass, builtin: nothing}, prototype: r.object})
 	r.global = r.add(&object{prototype: r.object, properties: make([]property, 0, 128)})
 	r.clock = r.add(&object{traits: traits{class: cellClass}, slots: []val{number(0)}})
-	r.install("globalThis", property{value: r.global.val()})
+	r.install("globalThis", property{value: r.global.val(), flags: writable | configurable})
+	r.install("undefined", property{})
 	r.install("NaN", property{value: number(math.NaN())})
 	r.install("Infinity", property{value: number(math.Inf(1))})
 
@@ -136,8 +139,9 @@ func newRealm() *realm {
 	var directives []string
 	var later []entry
 	natives := [...][]entry{coreNatives(), reflectNatives(), viewNatives(), atomicsNatives(), hostNatives()}
+	texts := prelude()
 	entries := func(visit func(entry)) {
-		directives = readPrelude(visit)
+		directives = readPrelude(texts, visit)
 		for _, list := range natives {
 			for _, e := range list {
 				visit(e)
@@ -163,7 +167,8 @@ func newRealm() *realm {
 	})
 	for _, e := range later {
 		if e.alias != "" {
-			r.install(e.path, property{value: r.resolve(e.alias), flags: writable | configurable})
+			e.constant = r.resolve(e.alias)
+			r.define(e)
 		}
 		if e.parent != "" {
 			r.inherit(e.path, e.parent)
@@ -180,7 +185,13 @@ func (r *realm) finish() {
 	prototype := func(name string) ref { return r.resolve(name + ".prototype").ref() }
 	r.array, r.symbol, r.number = prototype("Array"), prototype("Symbol"), prototype("Number")
 	r.string, r.bigInt, r.boolean = prototype("String"), prototype("BigInt"), prototype("Boolean")
-	r.agent = r.intrinsic("$agent").ref()
+	r.asyncFunction, r.generatorFunction = prototype("$AsyncFunction"), prototype("$GeneratorFunction")
+	r.asyncGeneratorFunction = prototype("$AsyncGeneratorFunction")
+	r.at(r.array).class = arrayClass
+	r.agent, r.iterator = r.intrinsic("$agent").ref(), r.resolve("Symbol.iterator").ref()
+	for i, name := range [...]string{"Array", "Math", "Number", "Object", "Reflect"} {
+		r.namespaces[i] = r.intrinsic(name).ref()
+	}
 	o := r.at(r.object)
 	o.properties[o.find(key{name: "__proto__"})].setter = r.intrinsic("$setOwnPrototype").ref()
 	// Every program looks these up many times. Other objects are searched from their start.
@@ -194,8 +205,8 @@ func (r *realm) finish() {
 }
 
 // readPrelude visits the entries of the prelude, and returns its directives, such as inherit.
-func readPrelude(visit func(entry)) (directives []string) {
-	for _, rest := range prelude {
+func readPrelude(texts []string, visit func(entry)) (directives []string) {
+	for _, rest := range texts {
 		for rest != "" {
 			line, after, _ := strings.Cut(rest, "\n")
 			size := len(line)
@@ -247,27 +258,38 @@ func (r *realm) define(e entry) {
 		p.value = r.newFunction(e).val()
 	case e.constant == undefined:
 		p.value = r.add(&object{prototype: r.object}).val()
-	case e.constant.Kind == value.Number:
+	case e.constant.Kind == value.Number && (isCapitalised(e.name()) || e.name() == "length"):
 		p.flags = 0
 	}
-	if e.getter {
+	switch {
+	case e.getter:
 		p.flags = accessor | configurable
+	case strings.HasSuffix(e.path, "[Symbol.hasInstance]"):
+		p.flags = 0
+	case strings.HasSuffix(e.path, "[Symbol.toStringTag]"), strings.HasSuffix(e.path, "[Symbol.toPrimitive]"):
+		p.flags = configurable
 	}
 	r.install(e.path, p)
 }
 
 func (r *realm) newFunction(e entry) ref {
-	b := &builtin{name: e.path[strings.LastIndexByte(e.path, '.')+1:], run: e.run, objects: e.objects, path: e.path, source: e.source}
-	initial := strings.TrimPrefix(b.name, "$")[0]
-	b.constructs = 'A' <= initial && initial <= 'Z'
+	name := e.name()
+	b := &builtin{name: name, length: lengthInSource, run: e.run, objects: e.objects, path: e.path, source: e.source}
+	b.constructs = isCapitalised(name)
+	switch {
+	case e.getter:
+		b.name, b.length = "get "+name, 0
+	case e.run != nil:
+		b.length = max(e.length, 1)
+	}
 	function := r.add(&object{traits: traits{class: builtinClass, builtin: b}, prototype: r.function})
 	switch {
 	case e.path == "Object":
-		r.linkPrototype(function, r.object)
+		r.linkPrototype(function, r.object, 0)
 	case e.path == "Function":
-		r.linkPrototype(function, r.function)
-	case b.constructs:
-		r.linkPrototype(function, r.add(&object{prototype: r.object}))
+		r.linkPrototype(function, r.function, 0)
+	case b.constructs && e.path != "Proxy":
+		r.linkPrototype(function, r.add(&object{prototype: r.object}), 0)
 	}
 	return function
 }
@@ -333,9 +355,16 @@ func (r *realm) inherit(child, parent string) {
 func (r *realm) obey(line string) {
 	verb, arguments, _ := strings.Cut(strings.TrimSuffix(line, ");"), "(")
 	first, second, _ := strings.Cut(arguments, ", ")
-	if verb == "inherit" {
+	names := strings.Trim(second, `"`)
+	switch verb {
+	case "inherit":
 		r.inherit(first, second)
-	} else {
-		r.declareAbsent(first, strings.Trim(second, `"`), verb == "unsupported")
+	case "lengths":
+		for item := range strings.FieldsSeq(names) {
+			name, length, _ := strings.Cut(item, ":")
+			r.at(r.resolve(first + "." + name).ref()).builtin.length = int(value.ParseFloat(length))
+		}
+	default:
+		r.declareAbsent(first, names, verb == "unsupported")
 	}
 }

@@ -14,6 +14,13 @@ func reflectNatives() []entry {
 		{path: "$newProxy", run: func(m *machine, c call) val {
 			return m.allocate(&object{traits: traits{class: proxyClass}, prototype: c.arg(0).ref()}).val()
 		}},
+		{path: "$wrap", run: func(m *machine, c call) val { return m.wrap(c.arg(0)) }},
+		{path: "$isTrapped", run: func(m *machine, c call) val { return boolean(m.isTrapped(c.arg(0), c.arg(1))) }},
+		{path: "$isConstructor", run: func(m *machine, c call) val { return boolean(m.isConstructor(c.arg(0))) }},
+		// $namesElement(object, key) says that the object is a typed array, and the key a number, in bounds or not.
+		{path: "$namesElement", run: func(m *machine, c call) val {
+			return boolean(m.as(c.arg(0), arrayViewClass) != nil && isElement(c.arg(1)))
+		}},
 		{path: "$getPrototype", run: func(m *machine, c call) val { return m.object(c.arg(0).ref()).prototype.val() }},
 		{path: "$setPrototype", run: (*machine).setPrototype},
 		{path: "$classOf", run: (*machine).classOf},
@@ -38,6 +45,7 @@ func reflectNatives() []entry {
 		// $content(object, key) is the value or the getter, and the setter.
 		{path: "$content", run: func(m *machine, c call) val {
 			p, _ := m.ownProperty(c.arg(0).ref(), m.knownKey(c.arg(1)))
+			m.refuseOpaque(p.setter.val())
 			return m.newArray([]val{p.value, p.setter.val()})
 		}},
 		// $put(object, key, flags, value or getter, setter)
@@ -45,15 +53,12 @@ func reflectNatives() []entry {
 			if !c.arg(2).isKnown() {
 				m.unsupported("a property whose attributes come from memory")
 			}
-			if m.isTrapped(c.arg(0), c.arg(1)) {
-				m.unsupported("defining a property of a Proxy")
-			}
 			m.putProperty(c.arg(0).ref(), property{m.knownKey(c.arg(1)), c.arg(3), c.arg(4).ref(), flags(c.arg(2).int())})
 			return c.arg(0)
 		}},
 		{path: "$remove", run: (*machine).remove},
 		{path: "$get", run: func(m *machine, c call) val { return m.get(c.arg(0), c.arg(1), c.arg(2)) }},
-		{path: "$set", run: func(m *machine, c call) val { return m.set(c.arg(0), c.arg(1), c.arg(2), c.arg(3)) }},
+		{path: "$set", run: func(m *machine, c call) val { return m.set(c.arg(0), c.arg(1), c.arg(2), c.arg(3).Truthy()) }},
 		{path: "$define", run: func(m *machine, c call) val {
 			return m.define(c.arg(0), m.knownKey(c.arg(1)).val(), c.arg(2), bytecode.Definition(c.arg(3).int()))
 		}},
@@ -66,7 +71,9 @@ func reflectNatives() []entry {
 		// $brand(instance, holder) gives an instance the private methods of its class.
 		{path: "$brand", run: func(m *machine, c call) val {
 			for _, p := range m.at(c.arg(1).ref()).properties {
-				p.flags &^= writable
+				if _, exists := m.ownProperty(c.arg(0).ref(), p.key); exists {
+					m.throwError("TypeError", "this object has %s already", m.describeKey(p.key))
+				}
 				m.putProperty(c.arg(0).ref(), p)
 			}
 			return undefined
@@ -123,6 +130,8 @@ func (m *machine) classOf(c call) val {
 		return str("data view")
 	case proxyClass:
 		return str("proxy")
+	case argumentsClass:
+		return str("arguments")
 	case opaqueClass:
 		return str("opaque")
 	}
@@ -148,8 +157,8 @@ func (m *machine) setPrototype(c call) val {
 func (m *machine) remove(c call) val {
 	o, k := m.edit(c.arg(0).ref()), m.knownKey(c.arg(1))
 	m.spend(len(o.properties) / 8)
-	if m.isCallable(c.arg(0)) && (k.name == "name" || k.name == "length") {
-		m.unsupported("deleting the %s of a function", k.name)
+	if isDescription(k) {
+		o.describe()
 	}
 	if i := o.find(k); i >= 0 {
 		o.properties, o.index = slices.Delete(o.properties, i, i+1), nil
@@ -165,10 +174,11 @@ func (m *machine) restrict(c call) val {
 	if !c.arg(0).isObject() {
 		return c.arg(0)
 	}
-	if m.as(c.arg(0), proxyClass) != nil {
-		m.unsupported("freezing or sealing a Proxy")
-	}
 	o := m.edit(c.arg(0).ref())
+	if o.class == proxyClass || o.class == argumentsClass && integrity(c.arg(1).int()) == frozen {
+		m.unsupported("freezing or sealing a Proxy, or freezing arguments,")
+	}
+	o.describe()
 	o.integrity = max(o.integrity, integrity(c.arg(1).int()))
 	m.spend(len(o.properties))
 	for i := range o.properties {
@@ -189,11 +199,15 @@ func (m *machine) defineClass(c call) val {
 	case !m.isConstructor(parent):
 		m.throwError("TypeError", "a class can extend only a constructor or null")
 	default:
-		inherited = m.prototypeFor(call{newTarget: parent})
+		above := m.prototypeOf(parent)
+		if !above.isObject() && !above.equals(null) {
+			m.throwError("TypeError", "a class can extend only a constructor whose prototype is an object or null")
+		}
+		inherited = above.ref()
 		m.edit(constructor).prototype = parent.ref()
 	}
 	prototype := m.newObject(inherited)
 	m.edit(constructor)
-	m.linkPrototype(constructor, prototype)
+	m.linkPrototype(constructor, prototype, 0)
 	return prototype.val()
 }

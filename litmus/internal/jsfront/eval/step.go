@@ -26,7 +26,7 @@ func (m *machine) step() {
 		m.pop()
 	case bytecode.Copy:
 		m.push(m.peek(int(in.A)))
-	case bytecode.Declare, bytecode.Renew, bytecode.Init, bytecode.Get, bytecode.Set:
+	case bytecode.Declare, bytecode.Renew, bytecode.Init, bytecode.Get, bytecode.Set, bytecode.Alias:
 		m.variable(f, in)
 	case bytecode.GetGlobal:
 		m.give(m.getGlobal(f.code.Constants[in.A].String(), in.B == 1))
@@ -36,13 +36,17 @@ func (m *machine) step() {
 		m.push(m.realm.intrinsic(f.code.Constants[in.A].String()))
 	case bytecode.GetProperty:
 		v := m.take(2)
-		m.give(m.get(v[0], v[1], v[0]))
+		if method := m.original(v[0], v[1], in); method.isObject() {
+			m.push(method)
+		} else {
+			m.give(m.get(v[0], v[1], v[0]))
+		}
 	case bytecode.SetProperty:
 		v := m.take(3)
-		m.give(m.set(v[0], v[1], v[2], v[0]))
+		m.give(m.set(v[0], v[1], v[2], f.code.Strict))
 	case bytecode.Define:
 		v := m.take(3)
-		m.give(m.define(v[0], v[1], v[2], in.A))
+		m.give(m.define(v[0], v[1], v[2], bytecode.Definition(in.A)))
 	case bytecode.NewObject:
 		m.push(m.newObject(m.realm.object).val())
 	case bytecode.NewArray:

@@ -26,6 +26,10 @@ func (m *machine) variable(f *frame, in *bytecode.Instr) {
 			m.throwError("ReferenceError", "super() is called twice")
 		}
 		m.write(f, in, m.pop())
+	case bytecode.Alias:
+		if arguments := f.code.Arguments; arguments != nil {
+			m.alias(m.read(f, &bytecode.Instr{Var: arguments, A: -1}).ref(), int(in.B), m.cell(f, in))
+		}
 	case bytecode.Get:
 		m.push(m.initialised(v, m.read(f, in)))
 	case bytecode.Set:
@@ -138,7 +142,7 @@ func (m *machine) setGlobal(name string, v val) val {
 	case !exists: // an engine would make a global of it, and so leave it out of the outcome
 		m.refuse(fmt.Errorf("%s is not declared", name))
 	}
-	return m.set(global.val(), str(name), v, global.val())
+	return m.set(global.val(), str(name), v, m.top().code.Strict)
 }
 
 // undeclared throws for a program that can catch it. In any other, the name is a slip, or something of a

@@ -43,6 +43,9 @@ func (m *machine) newBuffer(c call, shared bool) val {
 		m.refuse(limit.Exceeded(limit.BufferBytes, "bytes in a buffer"))
 	}
 	o := &object{traits: traits{class: bufferClass, size: int(size)}, prototype: m.prototypeFor(c)}
+	if shared {
+		o.add(property{key: key{name: internal("shared")}, value: boolean(true)})
+	}
 	if shared && m.role == setupRole {
 		o.class, o.block = sharedClass, m.newBlock(o.size)
 	}
@@ -124,6 +127,15 @@ func (m *machine) viewOf(v val) *object {
 	}
 	if o == nil {
 		m.throwError("TypeError", "this is not a typed array or a DataView")
+	}
+	return o
+}
+
+// require returns the object that v is, which must have the given class.
+func (m *machine) require(v val, c class, what string) *object {
+	o := m.as(v, c)
+	if o == nil {
+		m.throwError("TypeError", "this is not %s", what)
 	}
 	return o
 }
@@ -272,10 +284,7 @@ func resultKinds(op ir.Opcode, p place) kinds {
 // dataView returns the get or set method of DataView for an element type.
 func dataView(e value.Element, sets bool) native {
 	return func(m *machine, c call) val {
-		view, order := m.as(c.this, dataViewClass), 1
-		if view == nil {
-			m.throwError("TypeError", "this is not a DataView")
-		}
+		view, order := m.require(c.this, dataViewClass, "a DataView"), 1
 		if sets {
 			order = 2
 		}
@@ -310,15 +319,19 @@ func dataView(e value.Element, sets bool) native {
 
 // viewNatives returns the constructors and accessors of buffers and views.
 func viewNatives() []entry {
-	byteLength := func(m *machine, c call) val { return m.byteLength(m.bufferOf(c.this), seqCst) }
+	length := func(m *machine, view val, order ir.Indexing) val {
+		return m.extentOf(m.require(view, arrayViewClass, "a typed array"), order).length
+	}
 	entries := []entry{
 		{path: "ArrayBuffer", objects: all, run: func(m *machine, c call) val { return m.newBuffer(c, false) }},
 		{path: "SharedArrayBuffer", objects: all, run: func(m *machine, c call) val { return m.newBuffer(c, true) }},
-		{path: "ArrayBuffer.prototype.byteLength", getter: true, run: byteLength},
-		{path: "SharedArrayBuffer.prototype.byteLength", getter: true, run: byteLength},
+		{path: "$byteLength", objects: all, run: func(m *machine, c call) val { return m.byteLength(m.bufferOf(c.arg(0)), seqCst) }},
 		{path: "DataView", objects: 1, run: func(m *machine, c call) val { return m.newView(c, traits{class: dataViewClass, element: value.Uint8}) }},
-		{path: "$TypedArray.prototype.length", getter: true, run: func(m *machine, c call) val { return m.extentOf(m.viewOf(c.this), seqCst).length }},
+		{path: "$TypedArray.prototype.length", getter: true, run: func(m *machine, c call) val { return length(m, c.this, seqCst) }},
+		{path: "$viewLength", objects: all, run: func(m *machine, c call) val { return length(m, c.arg(0), seqCst) }},
+		{path: "$unorderedLength", objects: all, run: func(m *machine, c call) val { return length(m, c.arg(0), unordered) }},
 		// These read no length from memory.
+		{path: "$bufferOf", objects: all, run: func(m *machine, c call) val { return m.viewOf(c.arg(0)).slots[viewBuffer] }},
 		{path: "$offsetOf", objects: all, run: func(m *machine, c call) val { return m.viewOf(c.arg(0)).slots[viewOffset] }},
 		{path: "$tracksLength", objects: all, run: func(m *machine, c call) val { return boolean(m.viewOf(c.arg(0)).slots[viewLength] == absent) }},
 		{path: "$capacity", objects: all, run: func(m *machine, c call) val {
@@ -337,25 +350,28 @@ func viewNatives() []entry {
 		}},
 	}
 	entries = slices.Grow(entries, 80)
-	for _, view := range [...]string{"$TypedArray.prototype.", "DataView.prototype."} {
+	for _, kind := range [...]struct {
+		path, name string
+		class      class
+	}{{"$TypedArray.prototype.", "a typed array", arrayViewClass}, {"DataView.prototype.", "a DataView", dataViewClass}} {
+		this := func(m *machine, c call) *object { return m.require(c.this, kind.class, kind.name) }
 		entries = append(entries,
-			entry{path: view + "buffer", getter: true, run: func(m *machine, c call) val { return m.viewOf(c.this).slots[viewBuffer] }},
-			entry{path: view + "byteOffset", getter: true, run: func(m *machine, c call) val {
-				m.extentOf(m.viewOf(c.this), seqCst) // by which the view fits, as it did when it was made
-				return m.viewOf(c.this).slots[viewOffset]
+			entry{path: kind.path + "buffer", getter: true, run: func(m *machine, c call) val { return this(m, c).slots[viewBuffer] }},
+			entry{path: kind.path + "byteOffset", getter: true, run: func(m *machine, c call) val {
+				m.extentOf(this(m, c), seqCst) // by which the view fits, as it did when it was made
+				return this(m, c).slots[viewOffset]
 			}},
-			entry{path: view + "byteLength", getter: true, run: func(m *machine, c call) val {
-				o := m.viewOf(c.this)
+			entry{path: kind.path + "byteLength", getter: true, run: func(m *machine, c call) val {
+				o := this(m, c)
 				return m.apply(value.Multiply, m.extentOf(o, seqCst).length, number(o.element.Size()))
 			}})
 	}
 	for e := value.Int8; e <= value.Float64; e++ {
 		name := e.String() + "Array"
 		entries = append(entries,
-			entry{path: name, objects: 1, parent: "$TypedArray", run: func(m *machine, c call) val { return m.newView(c, traits{class: arrayViewClass, element: e}) }},
+			entry{path: name, objects: 1, length: 3, parent: "$TypedArray", run: func(m *machine, c call) val { return m.newView(c, traits{class: arrayViewClass, element: e}) }},
 			entry{path: name + ".BYTES_PER_ELEMENT", constant: number(e.Size())},
-			entry{path: name + ".prototype.BYTES_PER_ELEMENT", constant: number(e.Size())},
-			entry{path: name + ".prototype.$type", alias: name})
+			entry{path: name + ".prototype.BYTES_PER_ELEMENT", constant: number(e.Size())})
 		if e != value.Uint8Clamped {
 			entries = append(entries,
 				entry{path: "DataView.prototype.get" + e.String(), objects: all, run: dataView(e, false)},

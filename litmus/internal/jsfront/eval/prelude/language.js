@@ -6,9 +6,15 @@
 function $isObject(v) { return $classOf(v) !== undefined; }
 function $throw(Type, message) { throw new Type(message); }
 function $run(f) { return f(); }
+function $forbidCallee() { throw new TypeError("a strict function has no arguments.callee"); }
 
 function $requireFunction(f) {
   if (typeof f !== "function") throw new TypeError("this is not a function");
+}
+
+function $requireConstructor(Type) {
+  if (!$isConstructor(Type)) throw new TypeError("this is not a constructor");
+  return $refuseOpaque(Type);
 }
 
 function $requireObject(v) {
@@ -17,7 +23,8 @@ function $requireObject(v) {
 }
 
 function $requirePresent(v) {
-  if (v == null) throw new TypeError("cannot destructure " + v);
+  if (v == null) throw new TypeError("cannot use " + v + " as an object");
+  return v;
 }
 
 function $uncaught(thrown) {
@@ -26,7 +33,22 @@ function $uncaught(thrown) {
 
 function $show(v) { return $isObject(v) ? $call(Object.prototype.toString, v) : String(v); }
 
+// $speciesOf gives the constructor by which a method of an object makes another like it.
+function $speciesOf(object, Default) {
+  const Type = object["constructor"];
+  return Type === undefined ? Default : $requireConstructor($requireObject(Type)[Symbol.species] ?? Default);
+}
+
+// Each tagged template gives the same strings every time.
+function $template(key, strings, raw) { return ($agent[key] ??= $restrict($put(strings, "raw", 0, $restrict(raw, 3)), 3)); }
+
 // Conversions
+
+function $toObject(v) { return $isObject(v) ? v : $wrap($requirePresent(v)); }
+function $toKey(v) { return $isObject(v) ? $toPrimitive(v, "string") : v; }
+
+// $toLength is the standard's ToLength.
+function $toLength(v) { return Math.min(Math.max($toInteger(v), 0), 9007199254740991); }
 
 function $toPrimitive(v, hint) {
   if (!$isObject(v)) return v;
@@ -44,44 +66,55 @@ function $toPrimitive(v, hint) {
   throw new TypeError("cannot convert an object to a primitive value");
 }
 
+function $toNumeric(v) {
+  v = $toPrimitive(v, "number");
+  if (typeof v === "symbol") throw new TypeError("cannot convert a Symbol");
+  return v;
+}
+
 function $convertAndOperate(operator, a, b, hint) {
+  if (hint === "numeric") return $operate(operator, $toNumeric(a), $toNumeric(b));
   return $operate(operator, $toPrimitive(a, hint), $toPrimitive(b, hint));
 }
 
 function $convertAndCall(f, self, args, i, newTarget) {
-  args[i] = $toPrimitive(args[i], "number");
-  if (typeof args[i] === "symbol") throw new TypeError("cannot convert a Symbol");
+  args[i] = $toNumeric(args[i]);
   return newTarget ? $construct(f, args, newTarget) : $apply(f, self, args);
 }
 
 // Properties whose key is an object, or comes from memory
 
-function $keyFor(object, key, adds) { return $settleKey(object, $toPrimitive(key, "string"), adds); }
+function $keyFor(object, key, adds) { return $settleKey(object, $toKey(key), adds); }
 
 function $getByAnyKey(object, key, receiver) {
   key = $keyFor(object, key);
   return $isKnown(key) || $classOf(object) === "typed array" ? $get(object, key, receiver) : undefined;
 }
 
-function $setByAnyKey(object, key, value, receiver) {
+function $setByAnyKey(object, key, value, strict) {
   key = $keyFor(object, key, true);
   if (!$isKnown(key) && $classOf(object) !== "typed array") $refuse("a new property whose name comes from memory is not supported");
-  return $set(object, key, value, receiver);
+  return $set(object, key, value, strict);
 }
 
-function $defineByAnyKey(object, key, value, how) { return $define(object, $keyFor(object, key), value, how); }
+function $defineByAnyKey(object, key, value, how) {
+  key = $keyFor(object, key);
+  if (!$isKnown(key)) $refuse("a new property whose name comes from memory is not supported");
+  return $define(object, key, value, how);
+}
 
 function $getOfPrimitive(v, key) {
   if (typeof v === "number") return $get(Number.prototype, key, v);
   if (typeof v === "bigint") return $get(BigInt.prototype, key, v);
   if (typeof v === "boolean") return $get(Boolean.prototype, key, v);
+  key = $toKey(key);
   if (key === "length") return $length(v);
   const i = typeof key === "symbol" ? NaN : $within(key, $length(v));
   return i >= 0 ? $before($after(v, i), 1) : $get(String.prototype, key, v);
 }
 
 function $setElement(view, index, value) {
-  view[index] = $toPrimitive(typeof value === "symbol" ? +value : value, "number");
+  view[index] = $toNumeric(value);
   return value;
 }
 
@@ -91,24 +124,55 @@ function $callSetter(setter, receiver, value) {
 }
 
 function $getSuper(self, key, home) { return $get($getPrototype(home), key, self); }
-function $setSuper(self, key, value, home) { return $set($getPrototype(home), key, value, self); }
+function $setSuper(self, key, value, home, strict) { return $assign($getPrototype(home), key, value, self, strict); }
 
-function $isElement(object, key) {
-  return $classOf(object) === "typed array" && typeof key !== "symbol" && $within(key, object.length) >= 0;
+function $assign(object, key, value, receiver, strict) {
+  object = $toObject(object);
+  key = $toKey(key);
+  if (!$trySet(object, key, value, receiver) && strict) throw new TypeError("cannot assign to the property " + String(key));
+  return value;
 }
 
+// $trySet is the standard's [[Set]]. It looks for a setter from the object up, and otherwise changes the receiver.
+function $trySet(object, key, value, receiver) {
+  for (let holder = object; holder !== null; holder = $getPrototype(holder)) {
+    if ($isTrapped(holder, key)) return $setOfProxy(holder, key, value, receiver);
+    if (holder === receiver && $namesElement(holder, key)) {
+      holder[key] = value;
+      return true;
+    }
+    key = $namesElement(holder, key) ? key : $keyFor(holder, key, true);
+    const flags = $ownFlags(holder, key);
+    if (flags < 0 && $namesElement(holder, key)) return true;
+    if (flags < 0) continue;
+    if (flags & 1) break;
+    const setter = $content(holder, key)[1];
+    if (setter !== null) $call(setter, receiver, value);
+    return setter !== null;
+  }
+  if (!$isObject(receiver)) return false;
+  const flags = $ownFlags(receiver, key);
+  if (flags < 0) return $defineOwn(receiver, key, $asData(value));
+  return (flags & 1) > 0 && $defineOwn(receiver, key, { __proto__: null, value });
+}
+
+// $isElement checks an index of a typed array, as reading or writing it would.
+function $isElement(object, key) { return $namesElement(object, key) && $within(key, $unorderedLength(object)) >= 0; }
+
 function $in(key, object) {
-  if ($classOf(object) === "proxy") return !!$trap(object, "has", Reflect.has, key);
-  if ($isElement($requireObject(object), key)) return true;
+  $requireObject(object);
+  key = $toKey(key);
+  if ($isTrapped(object, key)) return $hasOfProxy(object, key);
+  if ($isElement(object, key)) return true;
   key = $keyFor(object, key);
-  return $isKnown(key) && $has(object, key);
+  return $isKnown(key) && !$namesElement(object, key) && $has(object, key);
 }
 
 function $delete(object, key, strict) {
-  if (object == null) throw new TypeError("cannot delete a property of " + object);
-  if (!$isObject(object)) return true;
+  object = $toObject(object);
+  key = $toKey(key);
   if ($classOf(object) === "proxy") {
-    if ($trap(object, "deleteProperty", Reflect.deleteProperty, key)) return true;
+    if ($deleteOfProxy(object, key)) return true;
   } else if (!$isElement(object, key)) {
     key = $keyFor(object, key);
     if (!$isKnown(key) || $flags(object, key) < 0) return true;
@@ -120,7 +184,7 @@ function $delete(object, key, strict) {
 
 function $inherits(v, prototype) {
   if (!$isObject(v)) return false;
-  do v = $getPrototype(v); while (v !== null && v !== prototype);
+  do v = $prototypeOf(v); while (v !== null && v !== prototype);
   return v !== null;
 }
 
@@ -128,109 +192,15 @@ function $instanceOf(v, Type) {
   const test = $requireObject(Type)[Symbol.hasInstance];
   if (test != null) return !!$call(test, Type, v);
   $requireFunction(Type);
-  return Type.$target ? v instanceof Type.$target : $inherits(v, $requireObject(Type.prototype));
+  return $call(Function.prototype[Symbol.hasInstance], Type, v);
 }
 
 // {...source}, and the rest of an object pattern
 function $copyProperties(target, source, ...taken) {
   if (source == null) return target;
-  const left = taken.map((key) => (typeof key === "symbol" ? key : `${key}`));
-  for (const key of $enumerableKeys(source)) {
-    if (!left.includes(key)) $put(target, key, 7, source[key]);
+  const left = taken.map((key) => (typeof key === "symbol" ? key : `${key}`)), object = $toObject(source);
+  for (const key of $allKeys(object)) {
+    if (!left.includes(key) && $isEnumerable(object, key)) $put(target, key, 7, object[key]);
   }
   return target;
-}
-
-// Iteration. A step gives the record itself at the end, and an array is walked without an iterator.
-
-function $iterate(source) {
-  const method = source?.[Symbol.iterator];
-  if (method === $arrayValues && $classOf(source) === "array") return { $array: source, $index: $pin(0) };
-  $refuseOpaque(source);
-  if (typeof method !== "function") throw new TypeError("this is not iterable");
-  return $recordOf($call(method, source));
-}
-
-function $recordOf(iterator) { return { $iterator: $requireObject(iterator), $next: iterator.next }; }
-
-function $step(record, sent) {
-  if (record.$done) return record;
-  const array = record.$array;
-  if (array === undefined) return $receive(record, $request(record, sent));
-  const index = record.$index;
-  if (index < array.length) {
-    record.$index = $pin(index + 1);
-    return array[index];
-  }
-  record.$done = true;
-  return record;
-}
-
-function $request(record, sent) { return $call(record.$next, record.$iterator, sent); }
-
-function $receive(record, result) {
-  if (!$requireObject(result).done) return result.value;
-  record.$done = true;
-  record.$result = result.value;
-  return record;
-}
-
-function $take(record) {
-  const value = $step(record);
-  return value === record ? undefined : value;
-}
-
-function $close(record) {
-  if (!record.$done && record.$iterator) return record.$iterator.return?.();
-}
-
-function $abandon(record) {
-  try {
-    return $close(record);
-  } catch {} // the exception that ended the loop counts
-}
-
-function $appendRest(array, record) {
-  for (let value; (value = $step(record)) !== record; ) $append(array, value);
-  return array;
-}
-
-function $appendAll(array, source) { return $appendRest(array, $iterate(source)); }
-
-// for…in skips a key that is deleted before its turn.
-function $enumerate(source) {
-  const keys = source == null ? [] : $keys(source), seen = [];
-  for (let object = source; $isObject(object) && object !== Object.prototype; object = $getPrototype(object)) {
-    if (object !== source) $appendAll(keys, $keys(object).filter((key) => !seen.includes(key)));
-    $appendAll(seen, $ownKeys(object));
-  }
-  return $iterate($present(source, keys));
-}
-
-$present = function* (source, keys) {
-  for (let i = $pin(0); i < keys.length; i = $pin(i + 1)) {
-    if (!$isObject(source) || keys[i] in source) yield keys[i];
-  }
-};
-
-// Generators
-
-function $Generator() {}
-$Generator.prototype[Symbol.iterator] = function () { return this; };
-$Generator.prototype[Symbol.toStringTag] = "Generator";
-$Generator.prototype.next = function (value) { return $stepGenerator(this.$coroutine, "next", value); };
-$Generator.prototype.return = function (value) { return $stepGenerator(this.$coroutine, "return", value); };
-$Generator.prototype.throw = function (error) { return $stepGenerator(this.$coroutine, "throw", error); };
-unsupported($Generator.prototype, "map filter take drop flatMap reduce toArray forEach some every find");
-
-function $generator(coroutine) {
-  $resume(coroutine, "next");
-  return { __proto__: $Generator.prototype, $coroutine: coroutine };
-}
-
-function $stepGenerator(coroutine, how, sent) {
-  if ($status(coroutine) === "running") throw new TypeError("the generator is already running");
-  if ($status(coroutine) !== "finished") return { value: $resume(coroutine, how, sent), done: $status(coroutine) === "finished" };
-  if (how === "throw") throw sent;
-  return { value: how === "return" ? sent : undefined, done: true };
 }

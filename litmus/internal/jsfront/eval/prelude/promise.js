@@ -1,4 +1,4 @@
-// Promises and async functions, job for job as in ECMA-262.
+// Promises, job for job as in ECMA-262.
 
 function Promise(executor) {
   if (!new.target) throw new TypeError("Promise needs new");
@@ -60,155 +60,121 @@ function $subscribe(promise, reaction) {
   $append(loop.jobs, () => reaction(promise.$outcome === "fulfilled", promise.$value));
 }
 
+// $capability makes a promise with any constructor, and gives the functions that settle it.
+function $capability(Type) {
+  let resolve, reject;
+  const promise = new ($requireConstructor(Type))((onValue, onError) => {
+    if (resolve !== undefined || reject !== undefined) throw new TypeError("the executor of a promise is called twice");
+    resolve = onValue;
+    reject = onError;
+  });
+  $requireFunction(resolve);
+  $requireFunction(reject);
+  return { promise, resolve, reject };
+}
+
+Promise[Symbol.species] = getter(function () { return this; });
 Promise.prototype[Symbol.toStringTag] = "Promise";
 Promise.prototype.catch = function (onRejected) { return this.then(undefined, onRejected); };
 
 Promise.prototype.then = function (onFulfilled, onRejected) {
   if (!$isPromise(this)) throw new TypeError("this is not a promise");
-  const result = $setPrototype($newPromise(), $getPrototype(this));
+  const Type = $speciesOf(this, Promise);
+  // A plain promise is settled directly, which keeps a state small.
+  const foreign = Type === Promise ? undefined : $capability(Type), result = foreign ? foreign.promise : $newPromise();
   $subscribe(this, (fulfilled, value) => {
     const handler = fulfilled ? onFulfilled : onRejected;
-    if (typeof handler !== "function") return (fulfilled ? $resolve : $reject)(result, value);
     try {
-      value = handler(value);
+      if (typeof handler === "function") {
+        value = handler(value);
+        fulfilled = true;
+      }
     } catch (error) {
-      return $reject(result, error);
+      return foreign ? $call(foreign.reject, undefined, error) : $reject(result, error);
     }
-    $resolve(result, value);
+    if (foreign) $call(fulfilled ? foreign.resolve : foreign.reject, undefined, value);
+    else (fulfilled ? $resolve : $reject)(result, value);
   });
   return result;
 };
 
 Promise.prototype.finally = function (f) {
+  const Type = $speciesOf($requireObject(this), Promise);
   if (typeof f !== "function") return this.then(f, f);
   return this.then(
-    (value) => $promiseOf(f()).then(() => value),
-    (reason) => $promiseOf(f()).then(() => { throw reason; }),
+    (value) => $promiseOf(f(), Type).then(() => value),
+    (reason) => $promiseOf(f(), Type).then(() => { throw reason; }),
   );
 };
 
-function $promiseOf(value) {
-  if ($isPromise(value)) return value;
+function $promiseOf(value, Type = Promise) {
+  if ($isPromise(value) && value.constructor === Type) return value;
+  if (Type !== Promise) return $attempt(Type, (resolve) => resolve(value), true);
   const promise = $newPromise();
   $resolve(promise, value);
   return promise;
 }
 
-Promise.resolve = function (value) { return $promiseOf(value); };
-Promise.reject = function (reason) { return new Promise((_, reject) => reject(reason)); };
-Promise.try = function (f, ...args) { return new Promise((resolve) => resolve(f(...args))); };
+// $attempt makes a promise, and calls f with the functions that settle it. An exception rejects it, unless it escapes.
+function $attempt(Type, f, escapes) {
+  const { promise, resolve, reject } = $capability(Type);
+  try {
+    f(resolve, reject);
+  } catch (error) {
+    if (escapes) throw error;
+    reject(error);
+  }
+  return promise;
+}
 
-Promise.withResolvers = function () {
-  let resolve, reject;
-  const promise = new Promise((...functions) => ([resolve, reject] = functions));
-  return { promise, resolve, reject };
-};
+Promise.resolve = function (value) { return $promiseOf(value, $requireObject(this)); };
+Promise.reject = function (reason) { return $attempt(this, (_, reject) => reject(reason), true); };
+Promise.try = function (f, ...args) { return $attempt(this, (resolve) => resolve(f(...args))); };
+Promise.withResolvers = function () { return $capability(this); };
+
+// $eachPromise visits the promise that Type.resolve makes of each value.
+function $eachPromise(Type, values, visit) {
+  const resolve = Type.resolve;
+  $requireFunction(resolve);
+  for (const value of $iterate(values)) visit($call(resolve, Type, value));
+}
 
 Promise.race = function (promises) {
-  return new Promise((resolve, reject) => {
-    for (const promise of promises) $promiseOf(promise).then(resolve, reject);
-  });
+  return $attempt(this, (resolve, reject) => $eachPromise(this, promises, (promise) => promise.then(resolve, reject)));
 };
 
-// $gather calls done with what each promise has given to keep, once all have.
-function $gather(promises, watch, done) {
+// $gather calls done with what each promise has given to keep, once all have. Only its first gift counts.
+function $gather(Type, promises, watch, done) {
   const results = [];
   let missing = $pin(1);
   const count = (change) => {
     missing = $pin(missing + change);
-    if (missing === 0) done(results);
+    if (missing === 0) return done(results);
   };
-  for (const promise of promises) {
-    const index = $pin(results.push(undefined) - 1);
+  $eachPromise(Type, promises, (promise) => {
+    let index = $pin(results.push(undefined) - 1);
     count(1);
-    watch($promiseOf(promise), (result) => {
+    watch(promise, (result) => {
+      if (index < 0) return;
       results[index] = result;
-      count(-1);
+      index = $pin(-1);
+      return count(-1);
     });
-  }
+  });
   count(-1);
 }
 
 Promise.all = function (promises) {
-  return new Promise((resolve, reject) => $gather(promises, (promise, keep) => promise.then(keep, reject), resolve));
+  return $attempt(this, (resolve, reject) => $gather(this, promises, (promise, keep) => promise.then(keep, reject), resolve));
 };
 
 Promise.allSettled = function (promises) {
   const watch = (promise, keep) => promise.then((value) => keep({ status: "fulfilled", value }), (reason) => keep({ status: "rejected", reason }));
-  return new Promise((resolve) => $gather(promises, watch, resolve));
+  return $attempt(this, (resolve) => $gather(this, promises, watch, resolve));
 };
 
 Promise.any = function (promises) {
-  return new Promise((resolve, reject) => {
-    $gather(promises, (promise, keep) => promise.then(resolve, keep), (errors) => reject(new AggregateError(errors, "All promises were rejected")));
+  return $attempt(this, (resolve, reject) => {
+    $gather(this, promises, (promise, keep) => promise.then(resolve, keep), (errors) => reject(new AggregateError(errors, "All promises were rejected")));
   });
 };
-
-// $drive runs a coroutine through its awaits, until it yields, returns or throws.
-function $drive(coroutine, how, sent, promise, onValue, onError) {
-  let value;
-  try {
-    value = $resume(coroutine, how, sent);
-  } catch (error) {
-    return onError(promise, error);
-  }
-  if ($status(coroutine) !== "awaiting") return onValue(promise, value);
-  $subscribe($promiseOf(value), (fulfilled, result) => $drive(coroutine, fulfilled ? "next" : "throw", result, promise, onValue, onError));
-}
-
-function $async(coroutine) {
-  const promise = $newPromise();
-  $drive(coroutine, "next", undefined, promise, $resolve, $reject);
-  return promise;
-}
-
-// Async generators
-
-function $AsyncGenerator() {}
-$AsyncGenerator.prototype[Symbol.asyncIterator] = function () { return this; };
-$AsyncGenerator.prototype.next = function (value) { return $ask(this, "next", value); };
-$AsyncGenerator.prototype.return = function (value) { return $ask(this, "return", value); };
-$AsyncGenerator.prototype.throw = function (error) { return $ask(this, "throw", error); };
-
-function $asyncGenerator(coroutine) {
-  $resume(coroutine, "next");
-  return { __proto__: $AsyncGenerator.prototype, $coroutine: coroutine, $requests: [] };
-}
-
-function $ask(generator, how, sent) {
-  const promise = $newPromise();
-  if (generator.$requests.push({ how: $pin(how), sent, promise }) === 1) $serve(generator);
-  return promise;
-}
-
-function $serve(generator) {
-  const coroutine = generator.$coroutine, { how, sent, promise } = generator.$requests[0];
-  const answer = (settle, result) => {
-    generator.$requests.shift();
-    const more = generator.$requests.length > 0;
-    settle(promise, result);
-    if (more) $serve(generator);
-  };
-  const onValue = (_, value) => answer($resolve, { value, done: $status(coroutine) === "finished" });
-  const onError = (_, error) => answer($reject, error);
-  const go = (way, value) => {
-    if ($status(coroutine) !== "finished") $drive(coroutine, way, value, promise, onValue, onError);
-    else (way === "throw" ? onError : onValue)(promise, way === "next" ? undefined : value);
-  };
-  if (how === "return") $subscribe($promiseOf(sent), (fulfilled, value) => go(fulfilled ? "return" : "throw", value));
-  else go(how, sent);
-}
-
-function $iterateAsync(source) {
-  const method = source?.[Symbol.asyncIterator];
-  if (method != null) return $recordOf($call(method, source));
-  const record = $iterate(source);
-  const later = (value, done) => $promiseOf(value).then((settled) => ({ value: settled, done }));
-  return $recordOf({
-    next(sent) {
-      const value = $step(record, sent);
-      return value === record ? later(record.$result, true) : later(value, false);
-    },
-    return: () => later($close(record)?.value, true),
-  });
-}
