@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/evanw/esbuild/pkg/api"
 	"pgregory.net/rapid"
 
 	"github.com/tearfree/tearfree/internal/testkit/proptest"
@@ -125,7 +126,7 @@ var exception = regexp.MustCompile(`\b(Type|Range|Syntax|Reference)Error\b`)
 
 func TestRandomProgramsAgreeWithNode(t *testing.T) {
 	node, tally := startNode(t), proptest.Tally{}
-	proptest.Check(t, 500, func(t *rapid.T) {
+	proptest.Check(t, 350, func(t *rapid.T) {
 		draw := func(name string, depth int) string { return javaScript.expand(t, name, depth) }
 		source := prelude + declarations + inThread(fmt.Sprintf(`let a = %s, b = %s; var c;
 			function f(p, q = a) { if (p) return q; b++; }
@@ -133,26 +134,41 @@ func TestRandomProgramsAgreeWithNode(t *testing.T) {
 			const v = %s;
 			r = typeof v + ' ' + v + ' ' + Object.is(v, -0) + ' ' + a + ' ' + b + ' ' + c + ' ' + big[0] + ' ' + big[1] + ' ' + floats[0];`,
 			draw("literal", 0), draw("literal", 0), draw("statement", 3), draw("value", 4)))
-		// A rare program is too hard for the explorer, which is not what this tests.
-		ctx, cancel := context.WithTimeout(t.Context(), 500*time.Millisecond)
-		defer cancel()
-		r, err := explore(ctx, source)
-		if errors.Is(err, litmus.ErrLimit) || ctx.Err() != nil {
-			t.Skip(err)
-		}
-		want := node(source)
-		switch {
-		case tally.Count("throws", err != nil):
-			// The explorer computes along dependencies, so of two exceptions it may report either.
-			if !exception.MatchString(err.Error()) || !strings.HasPrefix(want, "throws ") {
-				t.Fatalf("%s\ngot %v, and node gives %s", source, err, want)
-			}
-		case tally.Count("ends", r.Complete()):
-			if tally.Count("loops", strings.Contains(source, "++n") || strings.Contains(source, "i++")); len(r.Outcomes) != 1 || r.Outcomes[0].Get("r") != want {
-				t.Fatalf("%s\ngot %v, and node gives %s", source, r.Outcomes, want)
-			}
+		for _, source := range []string{source, lowered(t, source)} {
+			checkOutcome(t, source, node(source), tally)
 		}
 	})
 	tally.Require(t, 300, "ends")
 	tally.Require(t, 30, "throws", "loops")
+}
+
+// lowered returns a program as esbuild compiles it for ES2015, as a published package may be.
+func lowered(t *rapid.T, source string) string {
+	result := api.Transform(source, api.TransformOptions{Target: api.ES2015})
+	if len(result.Errors) > 0 {
+		t.Fatalf("%s\nesbuild: %s", source, result.Errors[0].Text)
+	}
+	return string(result.Code)
+}
+
+func checkOutcome(t *rapid.T, source, want string, tally proptest.Tally) {
+	// A rare program is too hard for the explorer, which is not what this tests.
+	ctx, cancel := context.WithTimeout(t.Context(), 500*time.Millisecond)
+	defer cancel()
+	r, err := explore(ctx, source)
+	if errors.Is(err, litmus.ErrLimit) || ctx.Err() != nil {
+		t.Skip(err)
+	}
+	switch {
+	case tally.Count("throws", err != nil):
+		// The explorer computes along dependencies, so of two exceptions it may report either.
+		if !exception.MatchString(err.Error()) || !strings.HasPrefix(want, "throws ") {
+			t.Fatalf("%s\ngot %v, and node gives %s", source, err, want)
+		}
+	case tally.Count("ends", r.Complete()):
+		tally.Count("loops", strings.Contains(source, "++n") || strings.Contains(source, "i++"))
+		if len(r.Outcomes) != 1 || r.Outcomes[0].Get("r") != want {
+			t.Fatalf("%s\ngot %v, and node gives %s", source, r.Outcomes, want)
+		}
+	}
 }

@@ -28,6 +28,10 @@ class Counter {
   add(v) { this.#n += v; return this; }
 }
 class Doubler extends Counter { add(v) { return super.add(2 * v); } }
+class Looper extends Doubler {
+  ready = this.n;
+  constructor(...args) { let n = 0; while (m()) n++; if (m() > 1) super(...args); else super(n); }
+}
 const shared = { n: 7 }, table = new Map([[1, 5]]);
 let text = "";
 `
@@ -36,8 +40,18 @@ var objects = grammar{
 	"number":   {"0", "1", "2", "m()", "m()"},
 	"variable": {"a", "b"},
 	"object":   {"o", "p", "shared"},
-	"fresh":    {"({ n: <number> })", "o", "p", "shared", "new Counter(<value>)", "new Doubler(<value>).add(<number>)", "({ ...<object>, n: <value> })"},
-	"place":    {"<variable>", "<object>.n", "list[<number> & 1]", "bytes[<number>]", "x[<number>]"},
+	"fresh":    {"({ n: <number> })", "o", "p", "shared", "new Counter(<value>)", "new Doubler(<value>).add(<number>)", "({ ...<object>, n: <value> })", "<derived>"},
+	"derived": {
+		"new Looper(<value>)", "new (class extends Counter { constructor(...args) { <statement> super(...args); <statement> } })(<value>)",
+		"new (class extends Looper { constructor() { if (m()) super(<value>); else { <statement> super(m()); } } })()",
+		"new (class extends Counter { constructor() { do { <leave> super(<value>); } while (m() > 2); } })()",
+	},
+	"iterable": {"upTo(2)", "counted(<number>)", "list.values()", "new Set([1, 2]).values()", "bytes.keys()", "relay(upTo(2))", "relay(counted(2))"},
+	"early": {
+		"for (const v of it) { log(v); <leave> <fail> }", "[a] = it;", "[, b = <value>] = it;", "[a, (m() ? null : o).n] = it;",
+		"(() => { for (const v of it) if (m()) return; })();", "it.next(); log(it.return?.(<number>).value);", "it.next(); log(it.throw?.(<number>).value);",
+	},
+	"place": {"<variable>", "<object>.n", "list[<number> & 1]", "bytes[<number>]", "x[<number>]"},
 	"value": {
 		"<number>", "m()", "<place>", "<place>", "(<value> + <value>)", "(<value> === <value>)", "(<value> ? <value> : <value>)", "(<value> && <value>)",
 		"(<value> ?? <value>)", "<place>++", "(<value> ? o : null)?.n", "(o instanceof Counter)", "(o === p)", "list.length", "list.indexOf(<value>)",
@@ -58,18 +72,23 @@ var objects = grammar{
 		"if (list.length < 4) list.push(<value>);", "log(list.pop());", "list.forEach((v, i) => { if (m()) log(v); });", "table.set(<number> & 1, <value>);",
 		"bytes.fill(<value>, <number>);", "x.copyWithin(<number>, 1);", "(function again() { <statement> if (m() > 1) again(); })();",
 	},
+	"special": {
+		"<statement>", "try { p = <derived>; } catch (e) { log(e.name ?? e); }",
+		"{ const it = <iterable>; try { <early> } catch (e) { log(e.name ?? e); } log(it.next().value); }",
+	},
 	"leave": {"", "if (m() === 2) break;", "if (m() === 2) continue;", "if (<value>) break;"},
 	"fail":  {"if (m()) throw <number>;", "if (<value>) throw new TypeError();", "(m() ? null : o).n;"},
 	"jobs": {
 		"<statement>", "await <value>; <jobs>", "<jobs> <jobs>", "(async () => { log('in'); <jobs> log('out'); })();", "log(await (async () => { <jobs> return <value>; })());",
 		"Promise.resolve(<value>).then(log).then(() => log('then'));", "while (m()) { await 0; <statement> }", "log(await Promise.race([later(1), later(2)]));",
 		"try { await later(<value>).then((v) => { if (v) throw v; }); } catch (e) { log(e.name ?? e); }", "log(await Promise.all([later(<value>), <value>]));",
+		"for await (const v of <iterable>) { log(v); <leave> }",
 	},
 }
 
 func randomProgram(t *rapid.T) string {
 	numbers := rapid.SliceOfN(rapid.IntRange(0, 3), 5, 30).Draw(t, "input")
-	body := objects.expand(t, "statement", 3) + objects.expand(t, "statement", 4) + objects.expand(t, "statement", 3)
+	body := objects.expand(t, "statement", 3) + objects.expand(t, "statement", 4) + objects.expand(t, "special", 3)
 	ending := "log([a, b, o.n, p.n, shared.n, list, bytes.join(), x.join(), next()]); r = text;"
 	if rapid.IntRange(0, 3).Draw(t, "async") == 0 {
 		body = "return (async () => { " + objects.expand(t, "jobs", 2) + objects.expand(t, "jobs", 3) + " for (let i = 0; i < 40; i++) await 0; " + ending + " })();"
@@ -80,11 +99,13 @@ func randomProgram(t *rapid.T) string {
 		let a = 0, b = 1, o = { n: 0 }, p = new Counter(3), next = () => 0;
 		const list = [4, 5], bytes = new Uint8Array(4), log = (v) => { text += v + ";"; }, later = async (v) => { if (m()) await 0; return v; };
 		function* upTo(n) { try { for (let i = 0; i < n; i++) yield i; } finally { log("end"); } }
+		function* relay(inner) { try { log(yield* inner); } finally { log("relayed"); } }
+		const counted = (n) => ({ [Symbol.iterator]() { return this; }, next: () => ({ value: n, done: n-- <= 0 }), return: () => (log("left"), {}) });
 		`+body)
 }
 
-// runAlone interprets the code of a program's only thread, and returns r.
-func runAlone(p *ir.Program) (string, error) {
+// runAlone interprets the code of a program's only thread, and returns r. It visits each access that it makes.
+func runAlone(p *ir.Program, visit func(*ir.Instr)) (string, error) {
 	memory, code := ir.Sequential{Program: p}, p.Threads[0]
 	for _, w := range p.Setup {
 		store := &ir.Instr{Op: ir.Store, Access: ir.Access{Window: w.Range, Size: w.Range.Size}}
@@ -100,6 +121,7 @@ func runAlone(p *ir.Program) (string, error) {
 		case in.Op == ir.Apply:
 			result, err = in.Fn.Apply(regs[in.A], regs[in.B])
 		case in.Accesses():
+			visit(in)
 			result, err = memory.Access(in, regs[in.A], regs[in.B], regs[in.C])
 		case len(next) == 0:
 			err = in.Fault(regs[in.A])
@@ -114,10 +136,11 @@ func runAlone(p *ir.Program) (string, error) {
 		}
 		pc = next[0]
 	}
-	if p.Vars[0].Owner < 0 {
-		return p.Vars[0].Initial.String(), nil
+	r := p.Vars[slices.IndexFunc(p.Vars, func(v ir.Var) bool { return v.Name == "r" })]
+	if r.Owner < 0 {
+		return r.Initial.String(), nil
 	}
-	return regs[p.Vars[0].Reg].String(), nil
+	return regs[r.Reg].String(), nil
 }
 
 // checkNesting demands what the searches and the code generators rely on: jumps go forward and never into
@@ -143,30 +166,41 @@ func checkNesting(code *ir.Code) error {
 
 func TestRandomObjectsAgreeWithNode(t *testing.T) {
 	node, tally := startNode(t), proptest.Tally{}
-	proptest.Check(t, 150, func(t *rapid.T) {
+	proptest.Check(t, 100, func(t *rapid.T) {
 		source := randomProgram(t)
-		p, err := js.Parse("t.js", []byte(source))
-		got := ""
-		if err == nil {
-			code := ir.Of(p).Threads[0]
-			if err := checkNesting(code); err != nil {
-				t.Fatalf("%s\n%v", source, err)
-			}
-			tally.Count("loops", len(code.Loops) > 0)
-			got, err = runAlone(ir.Of(p))
-		}
-		if tally.Count("refused", errors.Is(err, litmus.ErrLimit) || err != nil && strings.Contains(err.Error(), "a new property")) {
+		if !agrees(t, node, source, tally) {
 			return
-		}
-		if _, ok := errors.AsType[*value.Exception](err); ok {
-			got, err = "throws "+exception.FindString(err.Error()), nil
-		}
-		if want := node(source); err != nil || got != want {
-			t.Fatalf("%s\ngot %s, %v\nand node gives %s", source, got, err, want)
 		}
 		tally.Count("agrees", true)
 		tally.Count("awaits", strings.Contains(source, "40; i++"))
+		tally.Count("derives", strings.Contains(source, "new Looper") || strings.Contains(source, "class extends"))
+		tally.Count("leaves early", strings.Contains(source, "const it"))
+		tally.Count("agrees when lowered", agrees(t, node, lowered(t, source), tally))
 	})
-	tally.Require(t, 140, "agrees")
-	tally.Require(t, 15, "loops", "awaits")
+	tally.Require(t, 85, "agrees", "agrees when lowered")
+	tally.Require(t, 10, "loops", "awaits", "derives", "leaves early")
+}
+
+// agrees fails unless a program gives what it gives on node. It reports false if the program is refused for its size.
+func agrees(t *rapid.T, node func(string) string, source string, tally proptest.Tally) bool {
+	p, err := js.Parse("t.js", []byte(source))
+	got := ""
+	if err == nil {
+		code := ir.Of(p).Threads[0]
+		if err := checkNesting(code); err != nil {
+			t.Fatalf("%s\n%v", source, err)
+		}
+		tally.Count("loops", len(code.Loops) > 0)
+		got, err = runAlone(ir.Of(p), func(*ir.Instr) {})
+	}
+	if tally.Count("refused", errors.Is(err, litmus.ErrLimit) || err != nil && strings.Contains(err.Error(), "a new property")) {
+		return false
+	}
+	if _, ok := errors.AsType[*value.Exception](err); ok {
+		got, err = "throws "+exception.FindString(err.Error()), nil
+	}
+	if want := node(source); err != nil || got != want {
+		t.Fatalf("%s\ngot %s, %v\nand node gives %s", source, got, err, want)
+	}
+	return true
 }

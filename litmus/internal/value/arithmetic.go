@@ -57,7 +57,7 @@ func (op Operator) onNumbers(x, y float64) float64 {
 // power rounds a whole power correctly, as math.Pow does not: its 10 ** 308 is three steps from 1e308.
 func power(x, y float64) float64 {
 	rough := math.Pow(x, y)
-	isExact := x == math.Trunc(x) && y >= 0 && math.Abs(rough) < 1<<53
+	isExact := y == 0 || x == math.Trunc(x) && y > 0 && math.Abs(rough) < 1<<53
 	if isExact || y != math.Trunc(y) || math.Abs(y) > 1<<16 || rough == 0 || rough != rough || math.IsInf(rough, 0) || math.IsInf(x, 0) {
 		return rough
 	}

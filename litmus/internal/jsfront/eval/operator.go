@@ -23,7 +23,8 @@ func (m *machine) operate(fn value.Operator, a, b val) val {
 	case value.StrictEqual, value.Same, value.StrictNotEqual:
 		return boolean(same != (fn == value.StrictNotEqual))
 	case value.Equal, value.NotEqual:
-		converts := a.isObject() != b.isObject() && (a.may()|b.may())&^nullish != 0
+		hasSymbol := a.form == symbolForm || b.form == symbolForm
+		converts := a.isObject() != b.isObject() && (hasSymbol || (a.may()|b.may())&^nullish != 0)
 		if !converts {
 			return boolean(same == (fn == value.Equal))
 		}
