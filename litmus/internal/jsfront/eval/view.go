@@ -77,6 +77,9 @@ func (m *machine) newView(c call, t traits) val {
 	if buffer == nil {
 		return m.helper("$newTypedArray", c.function, c.newTarget, c.arg(0))
 	}
+	if !c.arg(1).isPrimitive() {
+		return m.convertAndCall(c, 1)
+	}
 	const misfit = "the view does not fit in its buffer"
 	size := number(t.element.Size())
 	offset := m.toIndex(c.arg(1), misfit)
@@ -84,6 +87,9 @@ func (m *machine) newView(c call, t traits) val {
 		m.throwIf(m.apply(value.Remainder, offset, size), "RangeError", "the offset of a view must be a multiple of the size of its elements")
 	}
 	given := c.arg(2)
+	if !given.isPrimitive() {
+		return m.convertAndCall(c, 2)
+	}
 	if given.may()&undefineds != 0 && !given.isUndefined() {
 		return m.helper("$newViewOfAnyLength", c.function, c.newTarget, c.arg(0), offset, given)
 	}
@@ -326,7 +332,7 @@ func viewNatives() []entry {
 		{path: "ArrayBuffer", objects: all, run: func(m *machine, c call) val { return m.newBuffer(c, false) }},
 		{path: "SharedArrayBuffer", objects: all, run: func(m *machine, c call) val { return m.newBuffer(c, true) }},
 		{path: "$byteLength", objects: all, run: func(m *machine, c call) val { return m.byteLength(m.bufferOf(c.arg(0)), seqCst) }},
-		{path: "DataView", objects: 1, run: func(m *machine, c call) val { return m.newView(c, traits{class: dataViewClass, element: value.Uint8}) }},
+		{path: "DataView", objects: all, run: func(m *machine, c call) val { return m.newView(c, traits{class: dataViewClass, element: value.Uint8}) }},
 		{path: "$TypedArray.prototype.length", getter: true, run: func(m *machine, c call) val { return length(m, c.this, seqCst) }},
 		{path: "$viewLength", objects: all, run: func(m *machine, c call) val { return length(m, c.arg(0), seqCst) }},
 		{path: "$unorderedLength", objects: all, run: func(m *machine, c call) val { return length(m, c.arg(0), unordered) }},
@@ -369,7 +375,7 @@ func viewNatives() []entry {
 	for e := value.Int8; e <= value.Float64; e++ {
 		name := e.String() + "Array"
 		entries = append(entries,
-			entry{path: name, objects: 1, length: 3, parent: "$TypedArray", run: func(m *machine, c call) val { return m.newView(c, traits{class: arrayViewClass, element: e}) }},
+			entry{path: name, objects: all, length: 3, parent: "$TypedArray", run: func(m *machine, c call) val { return m.newView(c, traits{class: arrayViewClass, element: e}) }},
 			entry{path: name + ".BYTES_PER_ELEMENT", constant: number(e.Size())},
 			entry{path: name + ".prototype.BYTES_PER_ELEMENT", constant: number(e.Size())})
 		if e != value.Uint8Clamped {
