@@ -130,8 +130,7 @@ func (o Options) forEsbuild(l *loader) api.BuildOptions {
 		Conditions: append([]string{"node-addons", "module-sync"}, o.Conditions...),
 		Target:     api.ES2022,
 		Supported:  map[string]bool{"import-meta": false, "dynamic-import": false, "hashbang": false},
-		// Code written for Vite or Bun takes it for granted.
-		Define: map[string]string{"import.meta.env": "globalThis.process.env"},
+		Define:     map[string]string{"import.meta": "requireOfHost.meta"},
 		// Unused code may still touch memory, and unused variables are still part of the outcome.
 		TreeShaking:       api.TreeShakingFalse,
 		IgnoreAnnotations: true,

@@ -96,7 +96,7 @@ module.exports = {};
 thread(() => { r = isMainThread; });`, "[r=false found=false]"},
 		{"the environment of Vite", `-- t.ts --
 let r;
-thread(() => { r = import.meta.env.MODE === "production"; });`, "[r=false]"},
+thread(() => { r = import.meta.env.MODE === "production" || !import.meta.url.startsWith("file:"); });`, "[r=false]"},
 		{"Buffer and assert.throws", `-- t.js --
 import { Buffer } from "node:buffer";
 import { throws } from "node:assert";

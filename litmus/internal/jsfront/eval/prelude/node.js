@@ -40,6 +40,14 @@ process.hrtime.bigint = function () { return BigInt($now()) * 1000000n; };
 // The bundler leaves only the modules of Node.js to be required, each with its prefix, and by another name.
 requireOfHost = require;
 
+// It writes import.meta as this. Code for Vite or Bun takes env for granted.
+require.meta = {};
+require.meta.env = getter(function () { return process.env; });
+require.meta.url = "file:///program.js";
+require.meta.filename = "program.js";
+require.meta.dirname = ".";
+require.meta.resolve = getter(function () { return $opaque("import.meta.resolve"); });
+
 function require(path) {
   const name = path.startsWith("node:") ? path.slice(5) : path;
   if (name === path && !["assert", "events", "worker_threads"].includes(name)) {
