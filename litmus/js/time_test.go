@@ -108,6 +108,9 @@ func TestTimeHidesNoFault(t *testing.T) {
 				while (Infinity - (performance.now() - start) > 0) if (Atomics.wait(x, 0, 0, 5000) !== "timed-out") return;
 			});
 			thread(() => { Atomics.store(x, 0, 1); Atomics.notify(x, 0); });`, litmus.NoFault, litmus.NoFault},
+		{"nor does a time that is only logged", `
+			thread(() => { while (Atomics.wait(x, 0, 0, 50) === "timed-out") console.log(new Date().toISOString() + " " + performance.now()); });
+			thread(() => { Atomics.store(x, 0, 1); Atomics.notify(x, 0); });`, litmus.NoFault, litmus.NoFault},
 		{"waits in a loop do not add up for ever", `
 			thread(async () => {
 				const start = Date.now();
