@@ -199,7 +199,7 @@ func TestAsynchronousThreads(t *testing.T) {
 	source := memory + `let first, second, order = "", never = "pending", time;
 		thread(async () => { first = await Atomics.waitAsync(x, 0, 0).value; second = await Atomics.waitAsync(x, 1, 0, 5000).value; });
 		thread(() => {
-			setTimeout(() => { order += "b"; Atomics.store(x, 0, 1); Atomics.notify(x, 0); time = Date.now(); }, 1e6);
+			setTimeout(() => { order += "b"; Atomics.store(x, 0, 1); Atomics.notify(x, 0); time = Date.now() % 1e9; }, 1e6);
 			setTimeout(() => (order += "a"), 10);
 		});
 		thread(() => { Atomics.waitAsync(x, 2, 0).value.then(() => (never = "woken")); Atomics.waitAsync(x, 3, 0); });
