@@ -207,7 +207,8 @@ func (c *Code) While(condition Expr, body func()) { c.block("while", condition, 
 
 func (c *Code) block(keyword string, condition Expr, body func()) {
 	c.line(fmt.Sprintf("%s (%s) {", keyword, condition))
-	if c.depth++; body != nil {
+	c.depth++
+	if body != nil {
 		body()
 	}
 	c.depth--
