@@ -44,7 +44,7 @@ func TestHost(t *testing.T) {
 		{`thread(() => { r = require("node:util").TextDecoder === TextDecoder; });`, "true"},
 		{`thread(() => new TextDecoder("utf-16le"));`, "the encoding utf-16le is not supported"},
 		{`thread(() => { try { performance.mark("a"); } catch {} });`, "performance.mark is not supported"},
-		{`thread(() => { try { process.ppid; } catch {} });`, "process.ppid is not supported"},
+		{`thread(() => { try { process.ppid + 1; } catch {} });`, "process.ppid is not supported"},
 		{`thread(() => { try { new Date().getFullYear(); } catch {} });`, "Date.prototype.getFullYear is not supported"},
 		{`thread(() => { try { Buffer.alloc(8).readBigUint64LE(); } catch {} });`, "Buffer.prototype.readBigUint64LE is not supported"},
 		{`thread(() => { try { new Headers(); } catch {} });`, "Headers is not supported"},

@@ -94,6 +94,13 @@ const unused = () => [import("./none.js"), readFileSync("a"), fs.x(), eval("1"),
 if (isMainThread) new Worker(__filename).on("exit", unused);
 module.exports = {};
 thread(() => { r = isMainThread; });`, "[r=false found=false]"},
+		{"each module of Node.js that has some support can be imported", `-- t.mjs --
+import process, { pid } from "node:process"; import assert from "assert"; import strict from "assert/strict"; import hooks from "async_hooks";
+import buffer from "buffer"; import crypto from "crypto"; import events from "events"; import module from "module"; import os from "os";
+import perf from "perf_hooks"; import timers from "timers"; import * as later from "timers/promises"; import * as util from "util";
+let r;
+thread(() => { r = [process === globalThis.process, pid, assert.strict === strict, typeof later.setTimeout, typeof util.promisify].join(); });`,
+			"[r=true,1,true,function,function]"},
 		{"the environment of Vite", `-- t.ts --
 let r;
 thread(() => { r = import.meta.env.MODE === "production" || !import.meta.url.startsWith("file:"); });`, "[r=false]"},

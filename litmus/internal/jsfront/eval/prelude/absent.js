@@ -13,7 +13,8 @@ unsupported(process, "availableMemory kill exit execve ref unref openStdin getui
 unsupported(process, "hasUncaughtExceptionCaptureCallback setSourceMapsEnabled abort umask chdir cwd initgroups setgroups setegid seteuid setgid setuid");
 unsupported(process, "setMaxListeners getMaxListeners emit prependListener prependOnceListener removeAllListeners listeners rawListeners listenerCount eventNames");
 unsupported(process, "argv features config stdin");
-unreadable(process, "moduleLoadList finalization allowedNodeEnvironmentFlags sourceMapsEnabled ppid execPath debugPort argv0 report");
+// Importing process describes each of its members, which an unreadable one would refuse.
+unsupported(process, "moduleLoadList finalization allowedNodeEnvironmentFlags ppid execPath debugPort argv0 report");
 unreadable(process.versions, "v8 uv modules napi");
 unsupported(process.stdout, "on once off removeListener emit end cork uncork pipe destroy setDefaultEncoding");
 unsupported(console, "dirxml Console profile profileEnd timeStamp context createTask");

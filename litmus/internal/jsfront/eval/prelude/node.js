@@ -13,6 +13,7 @@ process.title = "node";
 process.release = {};
 process.release.name = "node";
 process.execArgv = getter(function () { return []; });
+process.sourceMapsEnabled = getter(function () { return false; });
 process.getBuiltinModule = function (name) { return require(name.startsWith("node:") ? name : "node:" + name); };
 process.once = process.on;
 process.addListener = process.on;
