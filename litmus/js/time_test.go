@@ -8,6 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/tearfree/tearfree/compile"
 	"github.com/tearfree/tearfree/internal/testkit/proptest"
 	"github.com/tearfree/tearfree/jsmm"
 	"github.com/tearfree/tearfree/litmus"
@@ -129,6 +130,25 @@ func TestTimeHidesNoFault(t *testing.T) {
 			if err != nil || v.Fault != want || v.Incomplete != nil {
 				t.Errorf("%s, with TimeoutsLast %v: want %q, got %v%v", c.name, last, want, v, err)
 			}
+		}
+	}
+}
+
+// The search over executions gives a timer its turn too, also on hardware, where nothing can wait.
+func TestTimeUnderOtherModels(t *testing.T) {
+	p, err := js.Parse("t.js", []byte(prelude+`thread(async () => {
+		let done = false;
+		setTimeout(() => (done = true), 5);
+		while (!done) await new Promise(setImmediate);
+		r = Date.now() > 1000;
+	});`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, m := range []litmus.Model{jsmm.Original, compile.ARMv8} {
+		result, err := litmus.Explore(t.Context(), p, m, litmus.Options{})
+		if err != nil || !result.Complete() || len(result.Hangs) > 0 || len(result.Outcomes) != 2 {
+			t.Errorf("under %v, got %+v, %v", m, result, err)
 		}
 	}
 }

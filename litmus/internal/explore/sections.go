@@ -5,6 +5,7 @@ import (
 
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/internal/graph"
+	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/internal/waitq"
 	"github.com/tearfree/tearfree/litmus/internal/flow"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
@@ -199,6 +200,9 @@ func (s *search) pass(index int, at event.Range, p passage, result value.Value) 
 	}
 	t.status = running
 	t.finish(in, s.sectionResult(result))
+	if s.Model.Family != model.JavaScript {
+		return true // only time has passed, as nothing waits on hardware, and that has no markers
+	}
 	p.op, p.previous = opID(len(s.ops)), s.passages
 	s.passages = &p
 	return s.add(t, o)
