@@ -60,6 +60,17 @@ func TestEveryLessonRuns(t *testing.T) {
 	}
 }
 
+func TestAnOutcomeOutOfThinAirIsNotForbidden(t *testing.T) {
+	const program = `const x = new Int32Array(new SharedArrayBuffer(8)); let r;
+		thread(() => { r = x[0]; x[1] = r; });
+		thread(() => { x[0] = x[1]; });
+		exists(() => r === 42);`
+	table := ask(t, service.Request{Action: "run", Program: program, Models: []string{"ecma262", "sc"}}).Table
+	if table == nil || len(table.Rows) != 2 || strings.Join(table.Rows[1].Standings, ", ") != "allowed only out of thin air, forbidden" {
+		t.Errorf("got %+v", table)
+	}
+}
+
 func TestBadRequests(t *testing.T) {
 	one := []string{"ecma262"}
 	for want, r := range map[string]service.Request{
