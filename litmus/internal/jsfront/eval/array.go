@@ -87,3 +87,16 @@ func (m *machine) resize(o *object, length int) {
 	m.reserve(length - len(o.slots))
 	o.slots = append(o.slots, slices.Repeat([]val{absent}, length-len(o.slots))...)
 }
+
+// requireTrueHoles refuses an array whose holes may show the elements of a prototype, which $splice would not move.
+func (m *machine) requireTrueHoles(array *object) {
+	isIndex := func(p property) bool { return p.index() >= 0 }
+	for r := array.prototype; r != 0; r = m.at(r).prototype {
+		if r < m.realm.size && m.at(r) == m.realm.at(r) {
+			continue
+		}
+		if o := m.at(r); (len(o.slots) > 0 || slices.ContainsFunc(o.properties, isIndex)) && slices.Contains(array.slots, absent) {
+			m.unsupported("moving the holes of an array whose prototype has elements")
+		}
+	}
+}

@@ -14,7 +14,8 @@ func (m *machine) operate(fn value.Operator, a, b val) val {
 	if a.isPrimitive() && b.isPrimitive() {
 		return m.apply(fn, a, b)
 	}
-	if (a.may()|b.may())&^nullish != 0 { // what an opaque object stands for may be that primitive
+	// An opaque object may stand for that very primitive, unless it is one of the realm's functions.
+	if (a.may()|b.may())&^nullish != 0 && max(a.ref(), b.ref()) >= m.realm.size {
 		m.refuseOpaque(a)
 		m.refuseOpaque(b)
 	}

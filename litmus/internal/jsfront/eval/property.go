@@ -265,7 +265,7 @@ func (m *machine) prototypeOfPrimitive(v val) ref {
 func (m *machine) wrap(v val) val {
 	o := &object{prototype: m.prototypeOfPrimitive(v)}
 	if o.prototype == 0 || o.prototype == m.realm.string && !v.isKnown() {
-		m.unsupported("an object that wraps text from memory")
+		m.unsupported("an object that wraps a value from memory which may be text")
 	}
 	o.properties = []property{{key: key{name: internal("primitive")}, value: v}}
 	if o.prototype == m.realm.string {

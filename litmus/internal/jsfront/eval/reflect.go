@@ -89,6 +89,7 @@ func reflectNatives() []entry {
 			start, end, items := c.arg(1).int(), c.arg(1).int()+c.arg(2).int(), m.elements(c.arg(3))
 			o := m.edit(c.arg(0).ref())
 			m.spend(len(o.slots) / 8)
+			m.requireTrueHoles(o)
 			m.reserve(len(items))
 			removed := slices.Clone(o.slots[start:end])
 			o.slots = slices.Replace(o.slots, start, end, items...)
