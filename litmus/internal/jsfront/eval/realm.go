@@ -1,7 +1,6 @@
 package eval
 
 import (
-	"embed"
 	"fmt"
 	"math"
 	"strings"
@@ -12,35 +11,6 @@ import (
 	"github.com/tearfree/tearfree/litmus/internal/jsfront/bytecode"
 	"github.com/tearfree/tearfree/litmus/internal/value"
 )
-
-// The prelude is the standard library, in JavaScript. It is never run as a whole: each statement that
-// starts at the margin has one of these forms, and a function is parsed only when a program first calls it.
-//
-//	function name(...) {                      a global; with a capital, a constructor; with $, the prelude's own
-//	a.b.c = function (...) {                  or async function, or function*; a[Symbol.iterator] is a path too
-//	a.b.c = getter(function () {
-//	a.b = c.d;                                or a number, a string, true or {}
-//	inherit(Child, Parent);
-//	lengths(a.b, "name:2 other:0");           for functions whose length is not that of their parameters, or of a native, 1
-//	unsupported(a.b, "names with spaces");    functions that exist, and are refused when they are called
-//	unreadable(a.b, "names with spaces");     other members, which are refused when they are read or assigned
-//
-// In the prelude, a.name ignores what a program has done to the methods of arrays, strings and the
-// namespaces. Where the standard sees such a change, write a["name"]. Likewise for…of walks an array
-// directly, so an iterable from the program goes through $iterate.
-//
-//go:embed prelude/*.js
-var preludeFiles embed.FS
-
-// prelude returns the text of its files.
-func prelude() (texts []string) {
-	files, _ := preludeFiles.ReadDir("prelude") // it is embedded
-	for _, file := range files {
-		text, _ := preludeFiles.ReadFile("prelude/" + file.Name())
-		texts = append(texts, string(text))
-	}
-	return texts
-}
 
 // lengthInSource, as the length of a built-in function, says that its parameters give it.
 const lengthInSource = -1
@@ -63,31 +33,6 @@ func (b *builtin) compiled() *bytecode.Function {
 	b.once.Do(func() { b.code = compile(b.path, b.source) })
 	return b.code
 }
-
-// An entry is a global, or a property below one.
-type entry struct {
-	path   string
-	getter bool
-	// Its value is the first of these that is set, or else an empty object.
-	run      native
-	source   string
-	alias    string
-	constant val
-
-	objects, length int
-	parent          string // of a constructor
-}
-
-func (e *entry) isGlobal() bool { return !strings.Contains(e.path, ".") }
-
-func (e *entry) name() string {
-	if at := strings.IndexByte(e.path, '['); at >= 0 {
-		return e.path[at:]
-	}
-	return strings.TrimPrefix(e.path[strings.LastIndexByte(e.path, '.')+1:], "$")
-}
-
-func isCapitalised(name string) bool { return 'A' <= name[0] && name[0] <= 'Z' }
 
 // A realm is the heap that every program starts with. It never changes.
 type realm struct {
@@ -122,8 +67,11 @@ func (r *realm) intrinsic(name string) val {
 	return v
 }
 
+const wellKnownSymbols = `iterator asyncIterator hasInstance toPrimitive toStringTag species dispose asyncDispose
+	isConcatSpreadable unscopables match matchAll replace search split`
+
 func newRealm() *realm {
-	r := &realm{intrinsics: make(map[string]val, 256)}
+	r := &realm{intrinsics: make(map[string]val, 512)}
 	r.add(new(object))
 	r.object = r.add(new(object))
 	nothing := &builtin{run: func(*machine, call) val { return undefined }, objects: all}
@@ -136,36 +84,25 @@ func newRealm() *realm {
 	r.install("Infinity", property{value: number(math.Inf(1))})
 
 	// Globals come first, as other paths start with them, and then whatever may be named by another.
-	var directives []string
-	var later []entry
-	natives := [...][]entry{coreNatives(), reflectNatives(), viewNatives(), atomicsNatives(), hostNatives()}
-	texts := prelude()
-	entries := func(visit func(entry)) {
-		directives = readPrelude(texts, visit)
-		for _, list := range natives {
-			for _, e := range list {
-				visit(e)
-			}
-		}
+	entries, directives := readPrelude()
+	for _, natives := range [...][]entry{coreNatives(), reflectNatives(), viewNatives(), atomicsNatives(), hostNatives()} {
+		entries = append(entries, natives...)
 	}
-	entries(func(e entry) {
-		if e.alias != "" || e.parent != "" {
-			later = append(later, e)
-		}
+	for _, e := range entries {
 		if e.alias == "" && e.isGlobal() {
 			r.define(e)
 		}
-	})
-	for _, name := range strings.Fields("iterator asyncIterator hasInstance toPrimitive toStringTag species dispose asyncDispose isConcatSpreadable unscopables match matchAll replace search split") {
+	}
+	for name := range strings.FieldsSeq(wellKnownSymbols) {
 		symbol := r.add(&object{traits: traits{class: symbolClass}, slots: []val{str("Symbol." + name)}})
 		r.install("Symbol."+name, property{value: key{symbol: symbol}.val()})
 	}
-	entries(func(e entry) {
+	for _, e := range entries {
 		if e.alias == "" && !e.isGlobal() {
 			r.define(e)
 		}
-	})
-	for _, e := range later {
+	}
+	for _, e := range entries {
 		if e.alias != "" {
 			e.constant = r.resolve(e.alias)
 			r.define(e)
@@ -202,53 +139,6 @@ func (r *realm) finish() {
 			o.index[p.key] = i + 1
 		}
 	}
-}
-
-// readPrelude visits the entries of the prelude, and returns its directives, such as inherit.
-func readPrelude(texts []string, visit func(entry)) (directives []string) {
-	for _, rest := range texts {
-		for rest != "" {
-			line, after, _ := strings.Cut(rest, "\n")
-			size := len(line)
-			if strings.HasSuffix(line, " {") && !strings.HasPrefix(line, "//") {
-				size = strings.Index(rest, "\n}") + len("\n}")
-				_, after, _ = strings.Cut(rest[size:], "\n")
-			}
-			switch {
-			case line == "" || strings.HasPrefix(line, "//"):
-			case !strings.HasPrefix(line, "function ") && !strings.Contains(line, " = "):
-				directives = append(directives, line)
-			default:
-				visit(parseEntry(rest[:size]))
-			}
-			rest = after
-		}
-	}
-	return directives
-}
-
-func parseEntry(text string) (e entry) {
-	if rest, ok := strings.CutPrefix(text, "function "); ok {
-		return entry{path: rest[:strings.IndexByte(rest, '(')], source: text}
-	}
-	e.path, text, _ = strings.Cut(text, " = ")
-	text, e.getter = strings.CutPrefix(strings.TrimSuffix(text, ";"), "getter(")
-	switch first := text[0]; {
-	case text == "{}":
-	case strings.HasSuffix(text, "}"):
-		e.source = text
-	case e.getter:
-		e.source = strings.TrimSuffix(text, ")")
-	case text == "true":
-		e.constant = boolean(true)
-	case first == '"':
-		e.constant = str(strings.Trim(text, `"`))
-	case first == '-' || '0' <= first && first <= '9':
-		e.constant = number(value.ParseFloat(text))
-	default:
-		e.alias = text
-	}
-	return e
 }
 
 func (r *realm) define(e entry) {

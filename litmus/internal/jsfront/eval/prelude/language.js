@@ -1,4 +1,4 @@
-// What the bytecode and the machine call for the language's own operations. realm.go gives the form of
+// What the bytecode and the machine call for the language's own operations. prelude.go gives the form of
 // these files. A name with $ is the prelude's own, or a native function, and so is a property with one.
 //
 // $pin marks a value that must stay known: states that differ in it are never merged.
