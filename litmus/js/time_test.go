@@ -153,6 +153,19 @@ func TestTimeUnderOtherModels(t *testing.T) {
 	}
 }
 
+func TestManyTimersAreNotRefused(t *testing.T) {
+	for tasks, triesAll := range map[string]bool{"[1, 2]": true, "[1, 2, 3, 4, 5]": false} {
+		p, err := js.Parse("t.js", []byte(prelude+sleep+"thread(() => Promise.all("+tasks+".map(async (i) => { await sleep(i); await sleep(2 * i); })));"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		v, err := litmus.Verify(t.Context(), p, jsmm.ECMA262, litmus.VerifyOptions{})
+		if !v.OK() || strings.Contains(v.String(), "Only some orders were tried") == triesAll {
+			t.Errorf("with the tasks %s, got %v%v", tasks, v, err)
+		}
+	}
+}
+
 // No sum of these delays equals another, since Node.js breaks a tie in its own way.
 var timers = grammar{
 	"delay":   {"3", "7"},

@@ -12,6 +12,7 @@ func hostNatives() []entry {
 	return []entry{
 		{path: "$idle", objects: all, run: (*machine).idle},
 		{path: "$lags", run: (*machine).lags},
+		{path: "$reordersTimers", run: (*machine).reordersTimers},
 		{path: "$duration", run: func(m *machine, c call) val { return m.duration(c.arg(0)) }},
 		{path: "$advanceClock", run: func(m *machine, c call) val { return m.advanceClock(c.arg(0)) }},
 		{path: "$readClock", run: (*machine).readClock},
@@ -52,6 +53,17 @@ func (m *machine) lags(call) val {
 		return boolean(false)
 	}
 	return m.apply(value.StrictEqual, m.await(m.where(), ir.Lag), number(-1))
+}
+
+// reordersTimers is $lags for the order of timers. Each order is a shape with code of its own, so a thread with
+// many timers gets only so many of these questions, and the verdict says if that was too few.
+func (m *machine) reordersTimers(c call) val {
+	m.timerQuestions++
+	if m.timerQuestions <= 2*m.budget {
+		return m.lags(c)
+	}
+	m.assume(call{args: []val{str("A thread has too many timers to try every order that a long wait could give them. Only some orders were tried.")}})
+	return boolean(false)
 }
 
 // duration returns how many ms a wait takes that times out. The result is finite whatever the timeout.

@@ -42,6 +42,7 @@ type machine struct {
 
 	test             test
 	loops, allocated int
+	timerQuestions   int            // see reordersTimers
 	deadline         int            // in work
 	last             site           // the latest place that is known, for an error while no state runs
 	globals          []val          // the cells of the script's variables, by slot

@@ -136,10 +136,10 @@ function $fire(loop, peer) {
   const timers = loop.timers;
   let first = $pin(0), count = $pin(1);
   for (; count < timers.length; count = $pin(count + 1)) {
-    if (timers[count - 1].$thenWaited && $lags()) break;
+    if (timers[count - 1].$thenWaited && $reordersTimers()) break;
     if (timers[count].$left < timers[first].$left) first = count;
   }
-  if (peer > first && $lags()) {
+  if (peer > first && $reordersTimers()) {
     first = peer;
     count = $pin(peer + 1);
   }
