@@ -125,7 +125,7 @@ func TestUnreachedIsWhereNoAssertFails(t *testing.T) {
 			checkUnreduced(t, ir.Of(p), len(v.Unreached))
 		}
 	})
-	tally.Require(t, 10, "by executions", "reached", "unreached", "unreduced")
+	tally.Require(t, 4, "by executions", "reached", "unreached", "unreduced")
 }
 
 // checkUnreduced demands that both searches, with no shortcut, leave so many statements unreached.

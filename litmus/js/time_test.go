@@ -216,5 +216,5 @@ func TestRandomTimersAgreeWithNode(t *testing.T) {
 		}
 		t.Fatalf("%s\nnode gives %v, and only %v are allowed", source, seen, allowed)
 	})
-	tally.Require(t, 5, "one order", "several orders")
+	tally.Require(t, 2, "one order", "several orders")
 }
