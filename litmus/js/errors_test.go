@@ -54,7 +54,6 @@ func TestErrors(t *testing.T) {
 		{"§JSON.parse(x[0]);", "JSON.parse, on text from memory, is not supported"},
 		{"§new Proxy({}, { defineProperty() {} }).a = 1;", "the defineProperty trap of a Proxy is not supported"},
 		{"§new WebAssembly.Memory({ initial: 0 }).toResizableBuffer();", "toResizableBuffer is not supported"},
-		{"Array.prototype[0] = 1; §[, 2].unshift(0);", "moving the holes of an array"},
 		{"§Atomics.load(x, 0, 'relaxed');", `"relaxed" is not an order`},
 		{"§Atomics.store(x, 0, 1, x[0] ? 'acqrel' : 'seqcst');", "an order that depends on memory"},
 		{"§new SharedArrayBuffer(1, { maxByteLength: 2 });", "a buffer that can grow"},

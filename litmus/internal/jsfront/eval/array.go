@@ -88,15 +88,21 @@ func (m *machine) resize(o *object, length int) {
 	o.slots = append(o.slots, slices.Repeat([]val{absent}, length-len(o.slots))...)
 }
 
-// requireTrueHoles refuses an array whose holes may show the elements of a prototype, which $splice would not move.
-func (m *machine) requireTrueHoles(array *object) {
-	isIndex := func(p property) bool { return p.index() >= 0 }
+// isPlainList reports whether v is an array whose slots can simply be moved: it may grow, and no prototype
+// has elements that would show through its holes.
+func (m *machine) isPlainList(v val) bool {
+	array := m.as(v, arrayClass)
+	if array == nil || array.integrity != extensible {
+		return false
+	}
 	for r := array.prototype; r != 0; r = m.at(r).prototype {
-		if r < m.realm.size && m.at(r) == m.realm.at(r) {
+		o := m.at(r)
+		if r < m.realm.size && o == m.realm.at(r) {
 			continue
 		}
-		if o := m.at(r); (len(o.slots) > 0 || slices.ContainsFunc(o.properties, isIndex)) && slices.Contains(array.slots, absent) {
-			m.unsupported("moving the holes of an array whose prototype has elements")
+		if len(o.slots) > 0 || slices.ContainsFunc(o.properties, func(p property) bool { return p.index() >= 0 }) {
+			return false
 		}
 	}
+	return true
 }

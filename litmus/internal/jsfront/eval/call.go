@@ -105,6 +105,11 @@ func (m *machine) call(c call) val {
 		code = o.builtin.compiled()
 	case code.Kind >= bytecode.BaseConstructor && !c.newTarget.isObject():
 		m.throwError("TypeError", "the class %s cannot be called without new", code.Name)
+	case !code.Strict && code.This != nil && !c.this.isObject() && !c.newTarget.isObject():
+		if !c.this.isUndefined() {
+			return m.helper("$callOnObject", c.function, c.this, m.newArray(slices.Clone(c.args)))
+		}
+		c.this = m.realm.global.val()
 	}
 	f := m.newFrame(code, c)
 	if code.Async || code.Generator {
@@ -145,13 +150,6 @@ func (m *machine) newFrame(code *bytecode.Function, c call) frame {
 	case c.newTarget.isObject():
 		c.this = m.newObject(m.prototypeFor(c)).val()
 		f.held[heldConstructed] = c.this
-	case code.Strict || code.This == nil || c.this.isObject():
-	case c.this.isKnown() && c.this.may()&nullish != 0:
-		c.this = m.realm.global.val()
-	case c.this.may()&nullish != 0:
-		m.unsupported("outside strict mode, a this that comes from memory and may be undefined")
-	default:
-		c.this = m.wrap(c.this)
 	}
 	if code.Arguments != nil {
 		m.declare(&f, code.Arguments, m.newArguments(code, c))

@@ -261,25 +261,6 @@ func (m *machine) prototypeOfPrimitive(v val) ref {
 	return 0
 }
 
-// wrap returns the object for a primitive that is neither null nor undefined.
-func (m *machine) wrap(v val) val {
-	o := &object{prototype: m.prototypeOfPrimitive(v)}
-	if o.prototype == 0 || o.prototype == m.realm.string && !v.isKnown() {
-		m.unsupported("an object that wraps a value from memory which may be text")
-	}
-	o.properties = []property{{key: key{name: internal("primitive")}, value: v}}
-	if o.prototype == m.realm.string {
-		length := m.unary(value.Length, v)
-		m.reserve(2 * length.int())
-		for i := range length.int() {
-			unit := m.unary(value.FromCode, m.apply(value.CodeAt, v, number(i)))
-			o.properties = append(o.properties, property{key: key{name: strconv.Itoa(i)}, value: unit, flags: enumerable})
-		}
-		o.properties = append(o.properties, property{key: key{name: "length"}, value: length})
-	}
-	return m.allocate(o).val()
-}
-
 // set is target[name] = v. The prelude has the rare cases, such as a proxy or a primitive.
 func (m *machine) set(target, name, v val, strict bool) val {
 	if o := m.as(target, arrayViewClass); o != nil && isElement(name) {

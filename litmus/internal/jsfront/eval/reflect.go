@@ -14,7 +14,7 @@ func reflectNatives() []entry {
 		{path: "$newProxy", run: func(m *machine, c call) val {
 			return m.allocate(&object{traits: traits{class: proxyClass}, prototype: c.arg(0).ref()}).val()
 		}},
-		{path: "$wrap", run: func(m *machine, c call) val { return m.wrap(c.arg(0)) }},
+		{path: "$isPlainList", run: func(m *machine, c call) val { return boolean(m.isPlainList(c.arg(0))) }},
 		{path: "$isTrapped", run: func(m *machine, c call) val { return boolean(m.isTrapped(c.arg(0), c.arg(1))) }},
 		{path: "$isConstructor", run: func(m *machine, c call) val { return boolean(m.isConstructor(c.arg(0))) }},
 		// $namesElement(object, key) says that the object is a typed array, and the key a number, in bounds or not.
@@ -89,7 +89,6 @@ func reflectNatives() []entry {
 			start, end, items := c.arg(1).int(), c.arg(1).int()+c.arg(2).int(), m.elements(c.arg(3))
 			o := m.edit(c.arg(0).ref())
 			m.spend(len(o.slots) / 8)
-			m.requireTrueHoles(o)
 			m.reserve(len(items))
 			removed := slices.Clone(o.slots[start:end])
 			o.slots = slices.Replace(o.slots, start, end, items...)

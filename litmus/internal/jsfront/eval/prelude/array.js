@@ -21,12 +21,6 @@ function $knownPosition(v, length, fallback) { return $count($position(v, length
 // $holds is false for a hole.
 function $holds(array, i) { return $classOf(array) === "array" ? $has(array, i) : i in array; }
 
-function $requireGrowable(array) {
-  if ($classOf($requirePresent(array)) !== "array") $refuse("changing the length of an object that is no array is not supported");
-  if ($integrity(array) > 0) throw new TypeError("the length of this array cannot change");
-  return array;
-}
-
 // $newArray makes one with a constructor, such as a subclass of Array.
 function $newArray(Type, ...args) { return Type === Array || !$isConstructor(Type) ? Array(...args) : new Type(...args); }
 
@@ -68,24 +62,38 @@ Array.from = function (source, f, self) {
   return $withLength(result, i);
 };
 
-Array.prototype.push = function (...items) {
-  $splice($requireGrowable(this), this.length, 0, items);
-  return this.length;
-};
+// $replaceRange replaces some elements of any object by others, and gives the new length.
+function $replaceRange(array, length, start, count, items) {
+  if ($isPlainList(array) && array.length === length) {
+    $splice(array, start, count, items);
+    return array.length;
+  }
+  const shift = items.length - count, rest = start + count;
+  if (length + shift > Number.MAX_SAFE_INTEGER) throw new TypeError("this would be too long for an array");
+  if (shift !== 0) $move(array, rest + shift, rest, length - rest, shift > 0);
+  for (let i = $pin(length - 1); i >= length + shift; i = $pin(i - 1)) delete array[i];
+  items.forEach((item, i) => (array[start + i] = item));
+  array.length = length + shift;
+  return length + shift;
+}
 
-Array.prototype.unshift = function (...items) {
-  $splice($requireGrowable(this), 0, 0, items);
-  return this.length;
-};
+function $push(array, length, items) { return $replaceRange(array, length, length, 0, items); }
 
-function $takeOut(array, at) {
-  const item = array[at];
-  if (array.length > 0) $splice(array, at, 1, []);
+function $takeOut(array, length, isLast) {
+  const at = isLast && length > 0 ? length - 1 : 0, item = length > 0 ? array[at] : undefined;
+  $replaceRange(array, length, at, length > 0 ? 1 : 0, []);
   return item;
 }
 
-Array.prototype.pop = function () { return $takeOut($requireGrowable(this), Math.max(this.length - 1, 0)); };
-Array.prototype.shift = function () { return $takeOut($requireGrowable(this), 0); };
+// The first case is only a short cut, for the commonest method.
+Array.prototype.push = function (...items) {
+  if (items.length === 1 && $isPlainList(this)) return $append(this, items[0]).length;
+  return $onArray($push, this, items);
+};
+
+Array.prototype.unshift = function (...items) { return $onArray($replaceRange, this, 0, 0, items); };
+Array.prototype.pop = function () { return $onArray($takeOut, this, true); };
+Array.prototype.shift = function () { return $onArray($takeOut, this, false); };
 
 // $copyRange copies some elements, but for the holes, to a place in a new array.
 function $copyRange(result, at, array, start, end) {
@@ -99,11 +107,10 @@ function $sliceArray(array, start, end) {
 }
 
 Array.prototype.splice = function (...args) {
-  const length = $requireGrowable(this).length, start = $knownPosition(args[0], length, 0), rest = length - start;
+  const array = $toObject(this), length = $lengthOf(array), start = $knownPosition(args[0], length, 0), rest = length - start;
   const count = $count(args.length < 2 ? args.length * rest : Math.min(Math.max($toInteger(args[1]), 0), rest), rest);
-  const removed = $sliceArray(this, start, start + count);
-  if (this.length !== length) $refuse("changing the length of an array during its splice is not supported");
-  $splice(this, start, count, args.slice(2));
+  const removed = $sliceArray(array, start, start + count);
+  $replaceRange(array, length, start, count, args.slice(2));
   return removed;
 };
 
@@ -135,13 +142,17 @@ function $setOrDelete(array, i, holds, item) {
   else delete array[i];
 }
 
+function $move(array, to, from, count, backwards) {
+  for (let n = $pin(0); n < count; n = $pin(n + 1)) {
+    const i = backwards ? count - 1 - n : n, holds = $holds(array, from + i);
+    $setOrDelete(array, to + i, holds, holds && array[from + i]);
+  }
+}
+
 Array.prototype.copyWithin = function (to, from, end) {
   const array = $toObject(this), length = $lengthOf(array), at = $knownPosition(to, length, 0), start = $knownPosition(from, length, 0);
-  const count = Math.min($knownPosition(end, length, length) - start, length - at), backwards = start < at && at < start + count;
-  for (let n = $pin(0); n < count; n = $pin(n + 1)) {
-    const i = backwards ? count - 1 - n : n, holds = $holds(array, start + i);
-    $setOrDelete(array, at + i, holds, holds && array[start + i]);
-  }
+  const count = Math.min($knownPosition(end, length, length) - start, length - at);
+  $move(array, at, start, count, start < at && at < start + count);
   return array;
 };
 
@@ -320,8 +331,9 @@ function $joinAll(array, length, separator = ",") {
 
 // $onArray calls one of the helpers above on what a method was called on, and its length.
 function $onArray(helper, v, a, b, c, d) {
+  if ($classOf(v) === "array") return helper(v, v.length, a, b, c, d);
   const array = $toObject(v);
-  return helper(array, $lengthOf(array), a, b, c, d);
+  return helper(array, $toLength(array.length), a, b, c, d);
 }
 
 Array.prototype.at = function (index) { return $onArray($at, this, index); };

@@ -86,16 +86,15 @@ function $delegate(source) { return $iterateBy(source?.[Symbol.iterator], source
 function $forward(record, how, sent) {
   const method = how === "next" ? record.$next : record.$iterator[how];
   if (method != null || how === "next") return $call(method, record.$iterator, sent);
-  if (how === "return") return { __proto__: null, done: true, value: sent };
-  record.$lacksThrow = true;
-  return $callReturn(record);
+  record.$lacks = $pin(how);
+  return how === "return" ? sent : $callReturn(record);
 }
 
 // $relay gives the value of a result. A generator that is not async yields the result itself, unread.
 function $relay(record, result, isAsync) {
-  $requireObject(result);
-  if (record.$lacksThrow) throw new TypeError("the iterator of yield* has no throw method");
-  if (!result.done) return isAsync ? result.value : { $relayed: result };
+  if (record.$lacks === "throw") throw new TypeError("the iterator of yield* has no throw method");
+  if (record.$lacks === "return") result = { done: true, value: result };
+  if (!$requireObject(result).done) return isAsync ? result.value : { $relayed: result };
   record.$done = true;
   return result.value;
 }

@@ -82,6 +82,9 @@ function $convertAndCall(f, self, args, i, newTarget) {
   return newTarget ? $construct(f, args, newTarget) : $apply(f, self, args);
 }
 
+// Outside strict mode, this is always an object.
+function $callOnObject(f, self, args) { return $apply(f, self == null ? globalThis : $toObject(self), args); }
+
 // Properties whose key is an object, or comes from memory
 
 function $keyFor(object, key, adds) { return $settleKey(object, $toKey(key), adds); }

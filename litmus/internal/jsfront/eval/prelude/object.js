@@ -14,7 +14,10 @@ function $trySetPrototype(object, prototype) {
   if ($classOf(object) === "proxy") return $trySetPrototype($past(object, "setPrototypeOf"), prototype);
   if ($getPrototype(object) === prototype) return true;
   if ($integrity(object) > 0 || object === Object.prototype) return false;
-  for (let above = prototype; above !== null; above = $getPrototype(above)) if (above === object) return false;
+  for (let above = prototype; above !== null; above = $getPrototype(above)) {
+    if (above === object && $classOf(prototype) === "proxy") $refuse("a cycle of prototypes through a Proxy is not supported");
+    if (above === object) return false;
+  }
   $setPrototype(object, prototype);
   return true;
 }

@@ -1,5 +1,14 @@
 // Number, Boolean, BigInt and Math, and the objects that wrap primitives.
 
+function $wrap(v) {
+  const type = typeof v, Type = type === "number" ? Number : type === "string" ? String : type === "boolean" ? Boolean : type === "bigint" ? BigInt : Symbol;
+  const wrapper = { __proto__: Type.prototype, $primitive: v };
+  if (Type !== String) return wrapper;
+  const length = $count(v.length);
+  for (let i = $pin(0); i < length; i = $pin(i + 1)) $put(wrapper, i, 2, v[i]);
+  return $put(wrapper, "length", 0, length);
+}
+
 function $wrapAs(instance, v) { return $setPrototype($wrap(v), $getPrototype(instance)); }
 
 // $primitiveOf gives what an object wraps, or else its argument. Three prototypes are wrappers themselves.

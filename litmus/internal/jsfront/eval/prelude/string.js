@@ -8,9 +8,11 @@ function String(...args) {
 // $text gives what a method was called on, as a string.
 function $text(v) { return `${$requirePresent(v)}`; }
 
+function $isRegExp(v) { return $isObject(v) && !!(v[Symbol.match] ?? v.$source !== undefined); }
+
 // $sought gives the argument of a method that takes no regular expression.
 function $sought(v) {
-  if ($isObject(v) && (v[Symbol.match] ?? v.$source !== undefined)) throw new TypeError("this method takes no regular expression");
+  if ($isRegExp(v)) throw new TypeError("this method takes no regular expression");
   return `${v}`;
 }
 
@@ -140,7 +142,7 @@ function $mostParts(limit = -1) { return limit >>> 0; }
 
 function $replace(name, v, part, by) {
   $requirePresent(v);
-  if (part?.$source !== undefined) $refuse(name + " with a regular expression is not supported");
+  if ($isRegExp(part)) $refuse(name + " with a regular expression is not supported");
   const method = $isObject(part) ? part[Symbol.replace] : undefined;
   if (method != null) return $call(method, part, v, by);
   const text = `${v}`;
