@@ -29,12 +29,12 @@ func dependencies(t *testing.T, pattern string) []string {
 }
 
 func TestImportsPointUpTheList(t *testing.T) {
-	layers := []string{"relation", "event", "execution", "jsmm", "armv8", "compile", "unisize", "waitnotify", "theorem", "litmus"}
+	layers := []string{"relation", "event", "execution", "jsmm", "armv8", "compile", "unisize", "waitnotify", "litmus", "theorem"}
 	for i, layer := range layers {
 		for _, path := range dependencies(t, "./"+layer+"/...") {
 			own, isOwn := strings.CutPrefix(path, module)
 			top, _, _ := strings.Cut(own, "/")
-			if isOwn && slices.Index(layers, top) > i || !isOwn && i < slices.Index(layers, "theorem") {
+			if isOwn && slices.Index(layers, top) > i || !isOwn && i < slices.Index(layers, "litmus") {
 				t.Errorf("%s links %s", layer, path)
 			}
 		}

@@ -15,9 +15,9 @@
 //   - compile: compilation schemes, the translation to ARMv8 and the witness tot
 //   - unisize: the uni-size reduction and model; below it imm, x86, power, armv7 and riscv
 //   - waitnotify: wait queues and the synchronisation that they imply
-//   - theorem: theorems as values, proofs and bounded search; theorem/theoremtest: random testing
 //   - litmus: programs and their outcomes; below it the formats js, asm, aarch64, herd and cat, and engine;
 //     js/bundle adds modules and TypeScript, and emitted has the schemes that engines use
+//   - theorem: theorems as values, proofs and bounded search; theorem/theoremtest: random testing
 //
 // To ask about a program, start with litmus/js and litmus.Explore. To ask about one execution, start with
 // execution.Builder and jsmm. To test a change to the model, start with theorem.

@@ -36,7 +36,7 @@ type Event struct {
 	// Failed marks a compareExchange whose comparison failed: an atomic read, or an RMW that writes back
 	// what it read. The models ignore the mark; compilation does not.
 	Failed bool `json:"failed,omitempty"`
-	// Label says what a marker stands for.
+	// Label says what a marker stands for. The read of an Atomics.wait may have the label "wait".
 	Label string `json:"label,omitempty"`
 	// Compared marks an RMW that is a successful compareExchange, for which a scheme may have a row of
 	// its own. The models ignore this mark too.

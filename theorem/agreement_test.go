@@ -64,6 +64,7 @@ func randomEdit(roll sketch.Dice) edit {
 		scheme := mutant.RandomScheme(roll)
 		e.claim, e.allows, e.forbids = theorem.Compiles(m, scheme), scheme, m
 	}
+	e.bound = e.claim.Fit(e.bound)
 	return e
 }
 
@@ -106,15 +107,15 @@ func TestEveryMethodAgreesOnAnExecution(t *testing.T) {
 			tally.Count("premise missed", !d.Premise)
 			tally.Count("counterexample", !d.Holds)
 
-			// The encoding may admit too much where it has a fixed point, but never too little.
+			// The encoding may admit too much where it has a fixed point or chooses write-backs for a premise, but never too little.
 			premise, candidate, err := theorem.AskSolver(t.Context(), e.claim, shape, e.bound, s)
-			exact := !strings.Contains(e.String(), "\nf = ")
+			exact := !strings.Contains(e.String(), "\nf = ") && !(s.Vocabulary.WritesBack && e.claim.Name().Target == "")
 			if err != nil || d.Premise && !premise || exact && premise && !d.Premise || !d.Holds && !candidate {
 				fail("Decide says %+v, and the solver premise=%t candidate=%t, %v", d, premise, candidate, err)
 			}
 
-			// A program makes an asw edge with further accesses, and cannot show which write-back a read saw.
-			if len(s.ASW) > 0 || slices.ContainsFunc(x.Events, func(e event.Event) bool { return e.Failed && e.IsWrite() }) {
+			// A program makes a marker or an asw edge with further events, and cannot show which write-back a read saw.
+			if len(s.ASW) > 0 || slices.ContainsFunc(x.Events, func(e event.Event) bool { return e.Label != "" || e.Failed && e.IsWrite() }) {
 				continue
 			}
 			for _, m := range []litmus.Model{e.allows, e.forbids} {

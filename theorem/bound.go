@@ -1,6 +1,7 @@
 package theorem
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -9,12 +10,12 @@ import (
 )
 
 // A Bound is the executions that a search covers: loads, stores and RMWs, plain and atomic, tear-free or
-// not, in any threads and with any sources. Their one buffer is wider than any access. They have
-// more where the theorem can tell, as [Scope] says.
+// not, in any threads and with any sources, in any number of buffers of any width. They have more where
+// the theorem can tell, as [Scope] says. An option that a theorem cannot honour is an error.
 type Bound struct {
 	// Events is the largest number of accesses. Init does not count.
 	Events int `json:"events"`
-	// Bytes is how many bytes the accesses range over, in aligned sizes of 1, 2 and 4.
+	// Bytes is how many bytes the accesses range over in all, in aligned sizes of 1, 2 and 4.
 	Bytes int `json:"bytes"`
 	// Wide adds accesses of 8 bytes.
 	Wide bool `json:"wide,omitempty"`
@@ -22,7 +23,8 @@ type Bound struct {
 	Unaligned bool `json:"unaligned,omitempty"`
 	// FailedCompareExchange adds compareExchanges that fail.
 	FailedCompareExchange bool `json:"failed_compare_exchange,omitempty"`
-	// ASW adds asw edges between accesses of different threads. No scheme compiles one.
+	// ASW adds the asw edges of wait, notify, thread start and join. Most of them need a marker, an event that
+	// touches no memory, and each marker counts as an access. No scheme compiles an edge.
 	ASW bool `json:"asw,omitempty"`
 	// NoProposals leaves out the AcqRel order and fences, even where a model has them.
 	NoProposals bool `json:"no_proposals,omitempty"`
@@ -44,6 +46,28 @@ func (b Bound) check() error {
 	return nil
 }
 
+// checkSearch reports a faulty theorem or bound, or an option that the theorem cannot honour.
+func (t Theorem) checkSearch(b Bound) error {
+	if err := errors.Join(t.check(), b.check()); err != nil {
+		return err
+	}
+	switch possible := t.fit(b); {
+	case b.ASW && !possible.ASW:
+		return fmt.Errorf("%v cannot cover asw edges: no scheme compiles wait, notify, or the start and join of threads", t)
+	case b.Unaligned && !possible.Unaligned:
+		return fmt.Errorf("%v cannot cover unaligned accesses: %s is a uni-size model, which has none", t, t.scheme.Target.Name)
+	}
+	return nil
+}
+
+// fit returns a bound with the options that the theorem implies, and without those that it cannot honour.
+func (t Theorem) fit(b Bound) Bound {
+	b.FailedCompareExchange = b.FailedCompareExchange || t.implied.FailedCompareExchange
+	b.ASW = (b.ASW || t.implied.ASW) && t.vocabulary.ASW
+	b.Unaligned = b.Unaligned && !t.compilesToUniSize()
+	return b
+}
+
 // space returns what a search of a theorem within a bound ranges over.
 func (t Theorem) space(b Bound) sketch.Space {
 	v := t.vocabulary
@@ -54,7 +78,7 @@ func (t Theorem) space(b Bound) sketch.Space {
 	return sketch.Space{Bytes: b.Bytes, Wide: b.Wide, Unaligned: b.Unaligned, Vocabulary: v}
 }
 
-// shapes lists the parts of a search, smallest first.
+// shapes lists the parts of a search, smallest first. A shape is the lengths of the threads.
 func (b Bound) shapes() (shapes []sketch.Shape) {
 	for n := 1; n <= b.Events; n++ {
 		shapes = append(shapes, sketch.Shapes(n)...)
@@ -67,7 +91,7 @@ type Scope struct {
 	// CompareExchange says that a scheme has a row for a compareExchange, which is searched too.
 	// Anywhere else one that succeeds is just an RMW.
 	CompareExchange bool `json:"compare_exchange"`
-	// FailedCompareExchange and ASW are there if the Bound asks, except that nothing compiles asw.
+	// FailedCompareExchange and ASW are there if the Bound asks, or if two models that are compared differ on them.
 	FailedCompareExchange bool `json:"failed_compare_exchange"`
 	ASW                   bool `json:"asw"`
 	// The rest are there if a model mentions them. There is at most one fence between two accesses of a
@@ -77,10 +101,11 @@ type Scope struct {
 	Dependencies bool `json:"dependencies"`
 }
 
-// Scope returns that of a search within a bound.
+// Scope returns the kinds of event that a search within the bound covers.
 func (t Theorem) Scope(b Bound) Scope {
+	b = t.fit(b)
 	v := t.space(b).Vocabulary
-	// To any theorem but compilation a failed compareExchange is a load or an RMW, which every search has.
+	// Where the two sides have one convention, a failed compareExchange is a load or an RMW, which every search has.
 	return Scope{v.CompareExchange, b.FailedCompareExchange, v.ASW, v.AcqRel, v.Fences, v.Dependencies}
 }
 

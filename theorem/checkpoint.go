@@ -1,22 +1,21 @@
 package theorem
 
 import (
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/tearfree/tearfree/execution"
 	"github.com/tearfree/tearfree/internal/format"
 	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
 )
 
-var checkpointHeader = format.Header{Format: "tearfree-checkpoint", Version: 2}
+var checkpointHeader = format.Header{Format: "tearfree-checkpoint", Version: 3}
 
 // A checkpoint is what a search has shown. It speaks of shapes, not of how they were searched, so it
 // stays true when the encoding or the solver changes.
@@ -31,20 +30,29 @@ type checkpoint struct {
 	Failing        string          `json:"failing,omitempty"`
 	Counterexample *Counterexample `json:"counterexample,omitempty"`
 
-	// The rest came with version 2.
+	// These came with version 2.
 	Scope Scope `json:"scope"`
 	// WritesBack is the one convention that the fingerprint lacks, where the scope can show it.
 	WritesBack bool `json:"writes_back,omitempty"`
 	// Opaque says that the theorem has a Go predicate, whose body no fingerprint can cover.
 	Opaque  bool `json:"opaque,omitempty"`
 	Vacuous bool `json:"vacuous,omitempty"`
+
+	// The rest came with version 3. Conventions has those of each side, which the fingerprint lacks.
+	Conventions string `json:"conventions"`
+	NotCovered  []gap  `json:"not_covered"`
+
+	unconfirmed *execution.Execution
 }
 
-func (c *checkpoint) note(shape sketch.Shape, found *Counterexample) {
-	if found == nil {
+func (c *checkpoint) note(shape sketch.Shape, f finding) {
+	switch {
+	case f.counterexample != nil:
+		c.Failing, c.Counterexample = shape.String(), f.counterexample
+	case f.unconfirmed == nil:
 		c.Cleared = append(c.Cleared, shape.String())
-	} else {
-		c.Failing, c.Counterexample = shape.String(), found
+	case c.unconfirmed == nil || len(f.unconfirmed.Events) < len(c.unconfirmed.Events):
+		c.unconfirmed = f.unconfirmed
 	}
 }
 
@@ -60,6 +68,7 @@ func (c *checkpoint) firstFailing(shapes []sketch.Shape) int {
 
 func (c *checkpoint) result() *Result {
 	r, shapes := &Result{Name: c.Name, Bound: c.Bound, Cleared: c.Bound.Events, Scope: c.Scope, Vacuous: c.Vacuous}, c.Bound.shapes()
+	r.Unconfirmed, r.Gaps = c.unconfirmed, strings.Join(describeGaps(c.NotCovered), "\n")
 	if i := slices.IndexFunc(shapes, func(s sketch.Shape) bool { return !slices.Contains(c.Cleared, s.String()) }); i >= 0 {
 		r.Cleared = shapes[i].Size() - 1
 	}
@@ -78,6 +87,8 @@ func (c *checkpoint) matches(other *checkpoint) error {
 		return fmt.Errorf("it is of %v, not of %v", other.Name, c.Name)
 	case c.Fingerprint != other.Fingerprint || c.WritesBack != other.WritesBack && c.Bound == ranges:
 		return fmt.Errorf("it is of %v with other axioms or another scheme", c.Name)
+	case c.Conventions != other.Conventions && c.Version > 2 && other.Version > 2:
+		return fmt.Errorf("it is of %v with other conventions", c.Name)
 	case c.Bound != ranges:
 		return fmt.Errorf("it is of a search over other executions: %+v, not %+v", ranges, c.Bound)
 	case c.Scope != other.Scope:
@@ -86,8 +97,9 @@ func (c *checkpoint) matches(other *checkpoint) error {
 	return nil
 }
 
-// unedited returns a name as version 1 has it, in which an edited model kept that of its parent.
+// unedited returns a name as old versions have it, in which an edited model or scheme kept that of its parent.
 func unedited(n Name) Name {
+	n.Target = strings.TrimSuffix(n.Target, model.Edited)
 	n.Model, n.Against = strings.TrimSuffix(n.Model, model.Edited), strings.TrimSuffix(n.Against, model.Edited)
 	return n
 }
@@ -100,6 +112,11 @@ func (c *checkpoint) absorb(other *checkpoint) error {
 	for _, shape := range other.Cleared {
 		if !slices.Contains(c.Cleared, shape) {
 			c.Cleared = append(c.Cleared, shape)
+		}
+	}
+	for _, g := range other.NotCovered {
+		if len(other.Cleared) > 0 && !slices.Contains(c.NotCovered, g) {
+			c.NotCovered = append(c.NotCovered, g)
 		}
 	}
 	if all := (Bound{Events: maxEvents}).shapes(); other.firstFailing(all) < c.firstFailing(all) {
@@ -128,6 +145,9 @@ func parseCheckpoint(data []byte) (*checkpoint, error) {
 	if (c.Failing != "" || c.Counterexample != nil) && (!known[c.Failing] || c.Counterexample == nil || c.Counterexample.Execution == nil) {
 		return nil, errors.New("a counterexample needs a failing shape and an execution")
 	}
+	if c.Version < 3 {
+		c.NotCovered = []gap{gapOldSearch}
+	}
 	return c, nil
 }
 
@@ -141,58 +161,6 @@ func load(path string) (*checkpoint, error) {
 		return nil, fmt.Errorf("checkpoint %s: %w", path, err)
 	}
 	return c, nil
-}
-
-// resume returns the record of a new search, with all that the file at path has, if there is one.
-func resume(ctx context.Context, path string, t Theorem, b Bound) (*checkpoint, error) {
-	c := &checkpoint{Header: checkpointHeader, Name: t.name, Fingerprint: t.fingerprint(), Bound: b, Cleared: []string{}}
-	c.Scope, c.WritesBack, c.Opaque = t.Scope(b), t.space(b).WritesBack, t.opaque()
-	if path == "" {
-		return c, nil
-	}
-	saved, err := load(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return c, nil
-	} else if err != nil {
-		return nil, err
-	}
-	if saved.ofUniSizeX86(t) {
-		saved.Cleared, saved.Fingerprint = nil, c.Fingerprint
-	}
-	if !saved.vouchesFor(t, c.Scope) {
-		saved.Cleared, saved.Scope = nil, c.Scope // its counterexample is checked below, and so still counts
-	}
-	if err = c.absorb(saved); err == nil && c.Counterexample != nil {
-		var d Decision
-		if d, err = t.Decide(ctx, c.Counterexample.Execution); d.Holds {
-			err = errors.New("its counterexample is not one")
-		}
-	}
-	if err != nil {
-		return nil, fmt.Errorf("checkpoint %s: %w", path, err)
-	}
-	return c, nil
-}
-
-// ofUniSizeX86 reports whether a checkpoint is from when the target x86 was uni-size, and the theorem is
-// about the mixed-size one. Such a file still opens, but clears nothing.
-func (c *checkpoint) ofUniSizeX86(t Theorem) bool {
-	return c.Version == 1 && c.Name.Target == "x86" && slices.ContainsFunc(t.sides(), func(s side) bool { return s.Family == model.MixedSize })
-}
-
-// vouchesFor reports whether the shapes that a checkpoint has cleared need no second search.
-func (c *checkpoint) vouchesFor(t Theorem, scope Scope) bool {
-	switch {
-	case t.opaque(): // the predicate's body may have changed
-		return false
-	case c.Version > 1:
-		return true
-	}
-	// Version 1 searched the plain scope alone. It also presented Init wrongly wherever a model could tell
-	// how it is split, which the built-in architectures cannot.
-	return scope == Scope{} && !slices.ContainsFunc(t.sides(), func(s side) bool {
-		return s.Family == model.UniSize && !s.Hereditary || s.InitPerByte && !s.InitBlind
-	})
 }
 
 // save replaces the file at path in one step, so that a kill leaves the old one or the new.
@@ -225,7 +193,7 @@ func Merge(paths ...string) (*Result, error) {
 		return nil, errors.New("there are no checkpoints to merge")
 	}
 	var merged *checkpoint
-	trusted := false
+	trustedClear, trustedProgram := false, false
 	for _, path := range paths {
 		c, err := load(path)
 		if err != nil {
@@ -240,9 +208,14 @@ func Merge(paths ...string) (*Result, error) {
 			merged.Bound.Events, merged.Vacuous = c.Bound.Events, c.Vacuous
 		}
 		merged.Vacuous = merged.Vacuous || c.Vacuous && c.Bound.Events == merged.Bound.Events
-		trusted = trusted || c.Opaque || c.Version == 1 && c.Name.Target != ""
+		trustedClear = trustedClear || c.Opaque || c.Version < 3 && c.Name.Target != ""
+		// An old program made its asw edges in a way that some models cannot see.
+		trustedProgram = trustedProgram || c.Version < 3 && c.Counterexample != nil && len(c.Counterexample.Execution.ASW) > 0
 	}
 	r := merged.result()
-	r.Trusted = trusted && r.Counterexample == nil
+	r.Trusted = trustedClear
+	if r.Counterexample != nil {
+		r.Trusted = trustedProgram
+	}
 	return r, nil
 }

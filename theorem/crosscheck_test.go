@@ -45,11 +45,19 @@ func class(s *sketch.Sketch, threads int, bytes [][]int) string {
 			t := s.At(id).Thread
 			return fmt.Sprint(order[t], int(id)-slices.IndexFunc(s.Accesses, func(a sketch.Access) bool { return a.Thread == t }))
 		}
+		neighbours := func(a sketch.Access) (names []string) {
+			for i, b := range s.Accesses {
+				if b.Buffer == a.Buffer {
+					names = append(names, name(event.ID(i+1)))
+				}
+			}
+			return slices.Sorted(slices.Values(names))
+		}
 		for _, to := range bytes {
 			var facts []string
 			for i, a := range s.Accesses {
 				for j := range a.Range.Size {
-					facts = append(facts, fmt.Sprint(name(event.ID(i+1)), a.Kind, a.Fence, a.TearFree, to[a.Range.Index+j], name(a.From[j])))
+					facts = append(facts, fmt.Sprint(name(event.ID(i+1)), a.Kind, a.Fence, a.TearFree, a.Fills, neighbours(a), to[a.Range.Index+j], name(a.From[j])))
 				}
 			}
 			forms = append(forms, fmt.Sprint(slices.Sorted(slices.Values(facts))))

@@ -72,8 +72,13 @@ func TestFailedCompareExchangeIsSearchedOnRequest(t *testing.T) {
 
 func TestASWIsSearchedOnRequest(t *testing.T) {
 	deaf := jsmm.Revised.WithSW(jsmm.RF.And(jsmm.SameRange).From(jsmm.SeqCst).To(jsmm.SeqCst))
-	requireSize(t, theorem.SCDRF(deaf), theorem.Bound{Events: 2, Bytes: 1}, 0, methods...)
-	requireSize(t, theorem.SCDRF(deaf), theorem.Bound{Events: 2, Bytes: 1, ASW: true}, 2, methods...)
+	for _, m := range []jsmm.Model{deaf, jsmm.Revised.WithConventions(jsmm.Conventions{})} {
+		requireSize(t, theorem.SCDRF(m), theorem.Bound{Events: 3, Bytes: 1}, 0, methods...)
+		c := requireSize(t, theorem.SCDRF(m), theorem.Bound{Events: 3, Bytes: 1, ASW: true}, 3, methods...)
+		if requireShown(t, c, m, jsmm.SC) {
+			t.Errorf("the program has a race:\n%s", c.Program)
+		}
+	}
 	requireSize(t, theorem.SCDRF(jsmm.Revised), theorem.Bound{Events: 4, Bytes: 2, ASW: true}, 0, theorem.Auto)
 }
 

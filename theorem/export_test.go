@@ -3,6 +3,8 @@ package theorem
 import (
 	"context"
 
+	"github.com/tearfree/tearfree/internal/access"
+	"github.com/tearfree/tearfree/internal/lower"
 	"github.com/tearfree/tearfree/theorem/internal/encode"
 	"github.com/tearfree/tearfree/theorem/internal/prove"
 	"github.com/tearfree/tearfree/theorem/internal/sat"
@@ -54,4 +56,25 @@ func Proves(ctx context.Context, t Theorem, b Bound) (bool, error) {
 		return false, nil
 	}
 	return err == nil, err
+}
+
+// Fit returns a bound with the options that the theorem implies, and without those that it cannot honour.
+func (t Theorem) Fit(b Bound) Bound { return t.fit(b) }
+
+// WithOneWideBuffer returns the theorem as if every program had one buffer, wider than any access.
+func (t Theorem) WithOneWideBuffer() Theorem {
+	t.vocabulary.Filled, t.vocabulary.Buffers = false, false
+	return t
+}
+
+// WithAtomicRows makes the theorem read each row of its scheme as atomic, and reports whether that changed it.
+func (t Theorem) WithAtomicRows() (_ Theorem, changed bool) {
+	for i := 0; t.scheme != nil && i < len(access.Kinds); i++ {
+		for _, row := range t.scheme.Rows(access.Kinds[i]) {
+			if row.IsInterruptible() {
+				row.Bond, changed = lower.Reservation, true
+			}
+		}
+	}
+	return t, changed
 }

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/internal/access"
@@ -15,7 +16,7 @@ import (
 // Equal reports whether t and other have the same name and say the same. A Go predicate is known by its
 // name and arguments alone.
 func (t Theorem) Equal(other Theorem) bool {
-	return t.name == other.name && t.fingerprint() == other.fingerprint()
+	return t.name == other.name && t.fingerprint() == other.fingerprint() && t.conventions() == other.conventions()
 }
 
 // fingerprint identifies what a theorem says, so that a checkpoint is not resumed after a model has been
@@ -33,6 +34,15 @@ func (t Theorem) fingerprint() string {
 		}
 	}
 	return fmt.Sprintf("%x", h.Sum(nil)[:16])
+}
+
+// conventions describes what the fingerprint lacks: how each side makes executions of a program.
+func (t Theorem) conventions() string {
+	var sides []string
+	for _, s := range t.sides() {
+		sides = append(sides, fmt.Sprintf("failed-cas-reads=%t wait-edges=%t", s.FailedCASReads, s.WaitEdges))
+	}
+	return strings.Join(sides, ", ")
 }
 
 func digest(t *expr.Term, known map[*expr.Term]string) string {

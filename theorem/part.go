@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/tearfree/tearfree/execution"
 	"github.com/tearfree/tearfree/theorem/internal/encode"
 	"github.com/tearfree/tearfree/theorem/internal/sat"
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
@@ -24,8 +25,8 @@ type part struct {
 // solve calls visit for counterexamples, until it returns false. Up to symmetry it finds them all.
 //
 // "Invalid under every tot" is not something that SAT can ask, so the solver is asked for an execution that
-// is invalid under a hinted order. If the concrete checker finds a tot for that candidate after all, later
-// candidates must be invalid under that tot too.
+// is invalid under a hinted order. If the concrete checker finds a tot for that execution after all, later
+// ones must be invalid under that tot too.
 func (p part) solve(ctx context.Context, solver sat.Solver, visit func(*sketch.Sketch) bool) error {
 	for _, im := range p.implications {
 		x := encode.NewExecution(p.shape, p.space)
@@ -51,13 +52,13 @@ func (p part) solve(ctx context.Context, solver sat.Solver, visit func(*sketch.S
 				continue
 			}
 			var w witness
-			candidate := x.Decode(solution)
-			premise, valid, err := im.decide(ctx, candidate.Execution(), &w)
-			if err != nil || premise && !valid && !visit(candidate) {
+			suspect := x.Decode(solution)
+			premise, valid, err := im.decide(ctx, suspect.Execution(), &w)
+			if err != nil || premise && !valid && !visit(suspect) {
 				return err
 			}
 			if len(w.tot)+len(w.mo) > 0 {
-				x.Require(conclusion.Violations(im.conclusion.Semantics, encode.Permutation(candidate, w.tot, w.mo))...)
+				x.Require(conclusion.Violations(im.conclusion.Semantics, encode.Permutation(suspect, w.tot, w.mo))...)
 			}
 		}
 	}
@@ -111,18 +112,28 @@ func (p part) each(ctx context.Context, method Method, solver sat.Solver, visit 
 	return p.solve(ctx, solver, visit)
 }
 
-// search returns one counterexample, simplified, or nil if the shape has none.
-func (p part) search(ctx context.Context, method Method, solver sat.Solver) (*Counterexample, error) {
-	var found *sketch.Sketch
-	err := p.each(ctx, method, solver, func(s *sketch.Sketch) bool {
-		found = s
-		return false
+// A finding is what the search of a part ends with. If both fields are nil, the part is clear.
+type finding struct {
+	counterexample *Counterexample
+	// unconfirmed breaks the theorem, although no program made from it does.
+	unconfirmed *execution.Execution
+}
+
+// search looks for one counterexample, and simplifies it.
+func (p part) search(ctx context.Context, method Method, solver sat.Solver) (f finding, err error) {
+	var failure error
+	patience := mostUnconfirmed
+	err = p.each(ctx, method, solver, func(found *sketch.Sketch) bool {
+		simplest := p.shrink(ctx, found, len(found.Accesses)) // a smaller shape is another part's to report
+		f.counterexample, failure = p.counterexample(ctx, simplest, found)
+		if f.counterexample != nil || failure != nil {
+			return false
+		}
+		f.unconfirmed = cmp.Or(f.unconfirmed, simplest.Execution())
+		patience--
+		return patience > 0
 	})
-	if found == nil {
-		return nil, err
-	}
-	// A smaller shape is another part's to report.
-	return p.counterexample(ctx, p.shrink(ctx, found, len(found.Accesses)))
+	return f, cmp.Or(err, failure)
 }
 
 // shrink simplifies a counterexample within the space, down to some number of accesses.

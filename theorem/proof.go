@@ -15,8 +15,8 @@ import (
 // A Proof is the outcome of an attempt at one: the theorem is proved, refuted, or neither.
 type Proof struct {
 	Name Name
-	// A proof covers executions with any number of accesses of 1, 2, 4 and 8 bytes, in one buffer that is
-	// wider than any of them. Scope and Unaligned say what else they may have; here any number of fences.
+	// A proof covers executions with any number of accesses of 1, 2, 4 and 8 bytes, in any buffers.
+	// Scope and Unaligned say what else they may have; here any number of fences.
 	// UniSize says that only those which the uni-size reduction applies to are covered.
 	Scope              Scope
 	Unaligned, UniSize bool
@@ -28,6 +28,7 @@ type Proof struct {
 
 	proved bool
 	scope  prove.Scope
+	gaps   []gap
 	lemmas []prove.Lemma
 	solver sat.Solver
 }
@@ -35,7 +36,16 @@ type Proof struct {
 // Proved reports whether the theorem holds of every execution in the proof's scope.
 func (p *Proof) Proved() bool { return p != nil && p.proved }
 
-// Counterexample returns the smallest execution that refutes the theorem, or nil if none was found.
+// NotCovered lists what a program may have that the proof says nothing about. If a theorem is proved and the
+// list is empty, it is true of the outcomes of every program that litmus.Explore accepts.
+func (p *Proof) NotCovered() []string {
+	if p == nil {
+		return nil
+	}
+	return describeGaps(p.gaps)
+}
+
+// Counterexample returns the smallest program that refutes the theorem, or nil if none was found.
 func (p *Proof) Counterexample() *Counterexample {
 	if p == nil || p.Search == nil {
 		return nil
@@ -54,7 +64,7 @@ func (p *Proof) Lemmas() (names []string) {
 
 // Equal reports whether p and other say the same.
 func (p *Proof) Equal(other *Proof) bool {
-	return p.String() == other.String() && slices.Equal(p.Lemmas(), other.Lemmas())
+	return p.String() == other.String() && slices.Equal(p.NotCovered(), other.NotCovered()) && slices.Equal(p.Lemmas(), other.Lemmas())
 }
 
 // String sums the outcome up in a sentence.
@@ -62,26 +72,19 @@ func (p *Proof) String() string {
 	switch {
 	case p == nil:
 		return "<nil>"
+	case p.proved && len(p.gaps) > 0:
+		return fmt.Sprintf("%v is proved for executions of every size, with %s", p.Name, plural(len(p.gaps), "exception", "s"))
 	case p.proved:
-		return fmt.Sprintf("%v is proved for executions of every size, with %s", p.Name, p.describeScope())
+		return fmt.Sprintf("%v is proved for executions of every size", p.Name)
 	case p.Counterexample() != nil:
 		return p.Search.String()
+	case p.Search != nil && p.Search.Unconfirmed != nil:
+		return fmt.Sprintf("%v is not proved: %s", p.Name, unconfirmed)
 	case p.Search == nil:
 		return fmt.Sprintf("%v is not proved: %s", p.Name, p.Reason)
 	}
 	return fmt.Sprintf("%v is not proved, but has no counterexample up to %s on %s: %s",
 		p.Name, plural(p.Search.Cleared, "access", "es"), plural(p.Search.Bound.Bytes, "byte", "s"), p.Reason)
-}
-
-func (p *Proof) describeScope() string {
-	sizes, alignment := "mixed-size", "aligned"
-	if p.UniSize {
-		sizes = "uni-size"
-	}
-	if p.Unaligned {
-		alignment = "aligned or unaligned"
-	}
-	return fmt.Sprintf("%s, %s %v", sizes, alignment, p.Scope)
 }
 
 // Certificate returns the obligations of a proof as quantified SMT-LIB, in which each (check-sat) must answer
@@ -94,7 +97,11 @@ func (p *Proof) Certificate(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return logic.Comment(p.String()+".\n"+certificateGuide) + queries, nil
+	heading := p.String() + ".\n"
+	for _, g := range p.NotCovered() {
+		heading += "Not covered: " + g + ".\n"
+	}
+	return logic.Comment(heading+certificateGuide) + queries, nil
 }
 
 const certificateGuide = `Each lemma below is a query of its own, and each must be unsat:

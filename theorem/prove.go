@@ -3,9 +3,7 @@ package theorem
 import (
 	"cmp"
 	"context"
-	"errors"
 
-	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/theorem/internal/prove"
 	"github.com/tearfree/tearfree/theorem/internal/sat"
 )
@@ -26,11 +24,11 @@ func Prove(ctx context.Context, t Theorem) (*Proof, error) { return Prover{}.Pro
 // for the smallest counterexample. If ctx ends or a solver fails, it returns the error with what it had by then.
 func (p Prover) Prove(ctx context.Context, t Theorem) (*Proof, error) {
 	b := p.bound(t)
-	if err := errors.Join(t.check(), b.check()); err != nil {
+	if err := t.checkSearch(b); err != nil {
 		return nil, err
 	}
 	proof := &Proof{Name: t.name, solver: p.Searcher.solver()}
-	err := proof.cover(ctx, t, t.requiredScope(b))
+	err := proof.cover(ctx, t, t.requiredScope(t.fit(b)))
 	if err == nil {
 		return proof, proof.widen(ctx, t)
 	}
@@ -60,12 +58,8 @@ func (p Prover) bound(t Theorem) Bound {
 // requiredScope returns the executions that a search within a bound draws on, so that nothing which that
 // could refute is ever proved.
 func (t Theorem) requiredScope(b Bound) prove.Scope {
-	s := prove.Scope{Vocabulary: t.space(b).Vocabulary, Unaligned: b.Unaligned, UniSize: t.applies != nil}
-	if t.scheme != nil {
-		s.CompareExchange = true
-		s.UniSize = t.scheme.Target.Family == model.UniSize
-		s.Unaligned = s.Unaligned && !s.UniSize
-	}
+	s := prove.Scope{Vocabulary: t.space(b).Vocabulary, Unaligned: b.Unaligned, UniSize: t.isUniSize()}
+	s.CompareExchange = t.scheme != nil
 	return s
 }
 
@@ -80,8 +74,9 @@ func (p *Proof) cover(ctx context.Context, t Theorem, scope prove.Scope) error {
 		lemmas = append(lemmas, more...)
 	}
 	p.proved, p.lemmas, p.scope = true, lemmas, scope
-	// To any theorem but compilation a compareExchange is a load or an RMW.
-	p.Scope = Scope{scope.CompareExchange, scope.FailedCompareExchange || t.scheme == nil, scope.ASW, scope.AcqRel, scope.Fences, scope.Dependencies}
+	p.gaps = t.gaps(scope.Vocabulary, scope.Unaligned)
+	// Where the two sides have one convention, a compareExchange is a load or an RMW.
+	p.Scope = Scope{scope.CompareExchange, scope.FailedCompareExchange || !t.vocabulary.FailedCompareExchange, scope.ASW, scope.AcqRel, scope.Fences, scope.Dependencies}
 	p.Unaligned, p.UniSize = scope.Unaligned, scope.UniSize
 	return nil
 }

@@ -9,9 +9,6 @@ import (
 	"os/exec"
 	"strings"
 	"testing"
-	"time"
-
-	"pgregory.net/rapid"
 
 	"github.com/tearfree/tearfree/compile"
 	"github.com/tearfree/tearfree/internal/testkit/proptest"
@@ -20,6 +17,7 @@ import (
 	"github.com/tearfree/tearfree/relation/expr"
 	"github.com/tearfree/tearfree/theorem"
 	"github.com/tearfree/tearfree/theorem/internal/mutant"
+	"github.com/tearfree/tearfree/theorem/internal/sketch"
 	"github.com/tearfree/tearfree/unisize/imm"
 	"github.com/tearfree/tearfree/unisize/riscv"
 	"github.com/tearfree/tearfree/unisize/x86"
@@ -133,17 +131,9 @@ func TestWhatIsNeverProved(t *testing.T) {
 
 // TestNothingIsProvedThatASearchRefutes also counts, of the claims that look true, those that are proved.
 func TestNothingIsProvedThatASearchRefutes(t *testing.T) {
-	const patience = time.Second
-	if os.Getenv("CASES") == "" { // one case in eight is proved, too few to count on from any seed
-		proptest.Set(t, "rapid.seed", "20200615")
-	}
-	tally := proptest.Tally{}
-	proptest.Check(t, 40, func(t *rapid.T) {
-		e := randomEdit(drawDice(t))
+	checkEdits(t, proptest.Tally{"refuted": 5, "proved": 3}, func(ctx context.Context, roll sketch.Dice, tally proptest.Tally) string {
+		e := randomEdit(roll)
 		e.bound.Events, e.bound.Unaligned = 3, e.bound.Unaligned && e.claim.Name().Target == ""
-		// A few edits take minutes. One that is given up on is counted.
-		ctx, stop := context.WithTimeout(t.Context(), patience)
-		defer stop()
 		isProved, err := theorem.Proves(ctx, e.claim, e.bound)
 		if isProved && e.claim.Name().Target == "" {
 			e.bound.Events = 4
@@ -152,19 +142,15 @@ func TestNothingIsProvedThatASearchRefutes(t *testing.T) {
 		if err == nil {
 			r, err = theorem.Searcher{Jobs: 1}.Search(ctx, e.claim, e.bound)
 		}
-		if tally.Count("given up", ctx.Err() != nil) {
-			return
-		}
 		if err != nil || isProved && !r.Holds() {
-			t.Fatalf("proved: %t, and searched: %v, %v\n%v", isProved, r, err, e)
+			return fmt.Sprintf("proved: %t, and searched: %v, %v\n%v", isProved, r, err, e)
 		}
-		tally.Count("refuted", !r.Holds())
+		tally.Count("refuted", r.Counterexample != nil)
+		tally.Count("unconfirmed", r.Counterexample == nil && !r.Holds())
 		tally.Count("looks true", r.Holds() && !r.Vacuous)
 		tally.Count("proved", isProved)
+		return ""
 	})
-	if !testing.Short() { // under the race detector most are given up on
-		tally.Require(t, 1, "refuted", "proved")
-	}
 }
 
 func TestSMTSolversAcceptTheCertificates(t *testing.T) {
@@ -202,5 +188,5 @@ func ExampleProve() {
 	}
 	// Output:
 	// false sc-drf(original) fails at 4 accesses
-	// true sc-drf(revised) is proved for executions of every size, with mixed-size, aligned or unaligned loads, stores, RMWs, failed compareExchange, asw edges
+	// true sc-drf(revised) is proved for executions of every size
 }

@@ -1,11 +1,11 @@
 package theorem
 
 import (
-	"context"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/tearfree/tearfree/execution"
-	"github.com/tearfree/tearfree/theorem/internal/sketch"
 )
 
 // A Result is what a search has shown.
@@ -22,8 +22,21 @@ type Result struct {
 	// Vacuous says that no execution within the bound meets the premise, so that the search tested nothing.
 	Vacuous bool
 	// Trusted says that [Merge] took a checkpoint's word for something that its file cannot show: that a
-	// Go predicate is unchanged, or, in version 1, that no compareExchange row was left out.
+	// Go predicate is unchanged, or that an older release read a scheme or an asw edge as this one does.
 	Trusted bool
+	// Unconfirmed, if not nil, is an execution that breaks the theorem although no program made from it
+	// does. Another program may, so the search has not cleared that size.
+	Unconfirmed *execution.Execution
+	// Gaps has a line for each thing that the search left out at every size. [Result.NotCovered] adds the sizes.
+	Gaps string
+}
+
+// NotCovered lists what a program may have that the search says nothing about.
+func (r *Result) NotCovered() []string {
+	if r == nil {
+		return nil
+	}
+	return slices.Concat(describeGaps(r.Bound.sizeGaps(r.Cleared)), strings.FieldsFunc(r.Gaps, func(c rune) bool { return c == '\n' }))
 }
 
 // Warnings returns the reasons not to take the result at face value, a sentence each.
@@ -32,7 +45,7 @@ func (r *Result) Warnings() (warnings []string) {
 		warnings = append(warnings, "no execution meets the premise, so nothing was tested")
 	}
 	if r != nil && r.Trusted {
-		warnings = append(warnings, "a checkpoint was trusted on a Go predicate, or is of version 1, which left out compareExchange rows: resume it to be sure")
+		warnings = append(warnings, "a checkpoint was trusted on a Go predicate, or on an older release's reading of a scheme or an asw edge: resume it to be sure")
 	}
 	return warnings
 }
@@ -51,6 +64,8 @@ func (r *Result) String() string {
 		return fmt.Sprintf("%v holds vacuously up to %s on %s: %s", r.Name, plural(r.Cleared, "access", "es"), plural(r.Bound.Bytes, "byte", "s"), r.Warnings()[0])
 	case r.Holds():
 		return fmt.Sprintf("%v holds up to %s on %s", r.Name, plural(r.Cleared, "access", "es"), plural(r.Bound.Bytes, "byte", "s"))
+	case r.Counterexample == nil && r.Unconfirmed != nil:
+		return fmt.Sprintf("%v is undecided beyond %s: %s", r.Name, plural(r.Cleared, "access", "es"), unconfirmed)
 	case r.Counterexample == nil:
 		return fmt.Sprintf("%v is undecided: the search is complete only up to %s of %d", r.Name, plural(r.Cleared, "access", "es"), r.Bound.Events)
 	case r.Counterexample.Events > r.Cleared+1:
@@ -64,29 +79,4 @@ func plural(n int, noun, ending string) string {
 		ending = ""
 	}
 	return fmt.Sprintf("%d %s%s", n, noun, ending)
-}
-
-// A Counterexample is an execution that meets a theorem's premise and not its conclusion.
-type Counterexample struct {
-	// Events is the number of accesses.
-	Events    int                  `json:"events"`
-	Execution *execution.Execution `json:"execution"`
-	// Program is a litmus file in which that execution, and no other, has Outcome. For [SCDRF] its
-	// accesses are guarded, so that the whole program is race-free.
-	Program string            `json:"program"`
-	Outcome map[string]string `json:"outcome"`
-	// Instructions gives, for [Compiles], what each event of Execution is compiled to.
-	Instructions []string `json:"instructions,omitempty"`
-}
-
-func (t Theorem) counterexample(ctx context.Context, s *sketch.Sketch) (_ *Counterexample, err error) {
-	p := s.Program(fmt.Sprintf("A counterexample to %v.", t), t.raceFree)
-	c := &Counterexample{Events: len(s.Accesses), Execution: s.Execution(), Program: p.Source, Outcome: map[string]string{}}
-	for i, name := range p.Names {
-		c.Outcome[name] = p.Values[i]
-	}
-	if t.scheme != nil {
-		c.Instructions, err = instructions(context.WithoutCancel(ctx), t.scheme, c.Execution)
-	}
-	return c, err
 }

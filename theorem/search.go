@@ -2,7 +2,6 @@ package theorem
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -56,12 +55,13 @@ func Search(ctx context.Context, t Theorem, b Bound) (*Result, error) {
 	return Searcher{}.Search(ctx, t, b)
 }
 
-// Search looks for the smallest counterexample to t within a bound. The concrete checker has confirmed
-// any that it returns. If ctx ends or a solver fails, it returns the error with what it had shown by then.
+// Search looks for the smallest counterexample to t within a bound. Any that it returns has been run,
+// and shows the failure. If ctx ends or a solver fails, it returns the error with what it had shown by then.
 func (s Searcher) Search(ctx context.Context, t Theorem, b Bound) (*Result, error) {
-	if err := errors.Join(t.check(), b.check()); err != nil {
+	if err := t.checkSearch(b); err != nil {
 		return nil, err
 	}
+	b = t.fit(b)
 	if err := s.resolve(t); err != nil {
 		return nil, err
 	}
@@ -73,7 +73,7 @@ func (s Searcher) Search(ctx context.Context, t Theorem, b Bound) (*Result, erro
 	if err := record.save(s.Checkpoint); err != nil {
 		return nil, err
 	}
-	if err := s.run(ctx, t, record); err != nil || record.Counterexample != nil {
+	if err := s.run(ctx, t, record); err != nil || record.Counterexample != nil || record.unconfirmed != nil {
 		return record.result(), err
 	}
 	if record.Vacuous, err = s.isVacuous(ctx, t, b); err == nil && record.Vacuous {
@@ -123,7 +123,7 @@ func (s *Searcher) resolve(t Theorem) error {
 // An answer is the end of one part.
 type answer struct {
 	index int
-	found *Counterexample
+	found finding
 	err   error
 }
 
@@ -176,7 +176,7 @@ func (s Searcher) run(ctx context.Context, t Theorem, record *checkpoint) (failu
 		if a.err != nil && failure == nil {
 			failure = a.err
 			dropAfter(-1)
-		} else if a.found != nil {
+		} else if a.found.counterexample != nil {
 			dropAfter(a.index)
 		}
 	}

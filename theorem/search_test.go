@@ -119,11 +119,15 @@ func TestStoredCheckpointsResume(t *testing.T) {
 		if err = errors.Join(err, os.WriteFile(path, data, 0o600)); err != nil {
 			t.Fatal(err)
 		}
-		// With the context ended, only the file can give the answer.
+		// With the context ended, only the file can give its counterexample. It cannot give "holds", since
+		// version 1 had no buffer as wide as an access.
 		ctx, stop := context.WithCancel(t.Context())
-		stop()
+		defer stop()
+		if !c.holds {
+			stop()
+		}
 		r, err := theorem.Searcher{Checkpoint: path}.Search(ctx, c.claim, theorem.Bound{Events: 4, Bytes: 4})
-		if err != nil || r.Holds() != c.holds || (r.Counterexample == nil) != c.holds {
+		if !errors.Is(err, ctx.Err()) || r.Holds() != c.holds || (r.Counterexample == nil) != c.holds {
 			t.Errorf("%s: %v, %v", name, r, err)
 		}
 	}

@@ -1,8 +1,20 @@
-// Package theorem states the paper's theorems as values, over any model and scheme, and searches for
-// their smallest counterexamples.
+// Package theorem proves or refutes claims about a memory model, such as one that you have edited.
 //
-// A [Theorem] decides one execution exactly. [Search] decides all executions up to a bound, and package
-// theoremtest tries random ones. docs/proposing-a-fix.md walks through both.
+// Start by stating a [Theorem]: [SCDRF] says that race-free programs behave as interleavings, [Compiles] that
+// a compilation scheme is correct, and [Includes] that one model allows all that another does. Then:
+//
+//   - [Prove] proves it for programs of every size, or finds the smallest program that refutes it.
+//   - [Search] looks for such a program within a [Bound]. It reaches some claims that Prove does not.
+//   - Package theoremtest tries random executions, from a Go test.
+//
+// Every verdict lists what it does not cover. docs/proposing-a-fix.md walks through all three ways.
+//
+// # How it works
+//
+// A theorem about programs follows from one about their executions: each execution that meets a premise
+// meets a conclusion. [Theorem.Decide] decides one execution, a search gives all small ones to a SAT solver,
+// and a proof reasons about an unknown one in first-order logic. An execution that breaks a theorem is
+// turned into a program, and is reported only when running that program shows the failure.
 package theorem
 
 import (
@@ -14,26 +26,28 @@ import (
 	"github.com/tearfree/tearfree/execution"
 	"github.com/tearfree/tearfree/internal/lower"
 	"github.com/tearfree/tearfree/internal/model"
-	"github.com/tearfree/tearfree/jsmm"
 	"github.com/tearfree/tearfree/theorem/internal/encode"
 	"github.com/tearfree/tearfree/theorem/internal/prove"
+	"github.com/tearfree/tearfree/theorem/internal/replay"
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
 )
 
-// A Theorem is a claim about all executions: if one meets a premise, it meets a conclusion. It is
-// immutable, and safe to share between goroutines.
+type sealed = replay.Sealed
+
+// A Theorem is a claim about all programs. It is immutable, and safe to share between goroutines.
 type Theorem struct {
+	sealed
 	name Name
 	// A theorem is one implication, or for an equivalence, two.
 	implications []implication
 	// applies, if not nil, is a premise that the implications share. It counts as the whole premise.
 	applies func(*execution.Execution) bool
-	// raceFree says that the program of a counterexample must have no race.
-	raceFree bool
-	scheme   *lower.Table // of compile
+	scheme  *lower.Table // of compile
 	// vocabulary is all that the theorem can tell apart. A Bound chooses from it.
 	vocabulary sketch.Vocabulary
-	err        error
+	// implied has the options that a search takes without being asked.
+	implied Bound
+	err     error
 }
 
 // An implication says that executions which one side admits, the other does too.
@@ -90,6 +104,10 @@ type Decision struct {
 
 // Decide decides one execution. Validity is always under some tot, mo or coherence order, so x.Tot and
 // x.MO are ignored.
+//
+// Where the two sides differ in their conventions, each judges the execution that it would have made. For
+// that, [event.Event.Failed] marks a compareExchange that fails, and an asw edge is one of wait or notify
+// if it ends at an event with the label "wait", "notify", "wake" or "timeout".
 func (t Theorem) Decide(ctx context.Context, x *execution.Execution) (Decision, error) {
 	if err := errors.Join(t.check(), x.WellFormed()); err != nil {
 		return Decision{}, err
@@ -143,16 +161,6 @@ func (t Theorem) check() error {
 	return nil
 }
 
-// vocabularyOf returns what some JavaScript models can tell apart.
-func vocabularyOf(models ...jsmm.Model) sketch.Vocabulary {
-	v := sketch.Vocabulary{ASW: true}
-	for _, m := range models {
-		s := model.Of(m)
-		v.AcqRel, v.Fences, v.Dependencies = v.AcqRel || s.AcqRel, v.Fences || s.Fences, v.Dependencies || s.Dependencies
-	}
-	return v
-}
-
 // opaque reports whether some axiom is a Go predicate, which no solver can see into.
 func (t Theorem) opaque() bool {
 	for _, s := range t.sides() {
@@ -163,31 +171,44 @@ func (t Theorem) opaque() bool {
 	return false
 }
 
-// javaScript returns the side that admits the executions that are valid in a JavaScript model, and that
-// pass a further test on the checker if there is one.
-func javaScript(s *model.Semantics, also func(*model.Checker) bool) side {
+// javaScript returns the side that admits the executions that are valid in a JavaScript model. The
+// conventions are those in which it differs from the other side.
+func javaScript(s *model.Semantics, conventions encode.Conventions) side {
+	return javaScriptIf(s, conventions, func(*model.Checker) bool { return true })
+}
+
+// javaScriptIf is javaScript for executions that also pass a test.
+func javaScriptIf(s *model.Semantics, conventions encode.Conventions, test func(*model.Checker) bool) side {
+	admits := func(ctx context.Context, x *execution.Execution, w *witness) (bool, error) {
+		c, err := s.Checker()
+		if err != nil {
+			return false, err
+		}
+		defer c.Release()
+		c.Set(x)
+		if !test(c) {
+			return false, nil
+		}
+		valid, err := c.Valid(ctx)
+		if valid && w != nil {
+			*w = witness{c.Witness(), c.WitnessMO()}
+		}
+		return valid, err
+	}
+	if conventions.NoWaitEdges {
+		admits = withoutWaitEdges(admits)
+	}
+	if conventions.WritesBack {
+		admits = underSomeWriteBack(admits)
+	}
 	return side{
 		Semantics: s,
-		admits: func(ctx context.Context, x *execution.Execution, w *witness) (bool, error) {
-			c, err := s.Checker()
-			if err != nil {
-				return false, err
-			}
-			defer c.Release()
-			c.Set(x)
-			if also != nil && !also(c) {
-				return false, nil
-			}
-			valid, err := c.Valid(ctx)
-			if valid && w != nil {
-				*w = witness{c.Witness(), c.WitnessMO()}
-			}
-			return valid, err
-		},
+		admits:    admits,
 		view: func(x *encode.Execution) *encode.View {
 			c, _ := s.Compiled() // Theorem.check has seen any error
-			return x.JavaScript(c.Layout)
+			return x.JavaScript(c.Layout, conventions)
 		},
+		proving: prove.Side{NoWaitEdges: conventions.NoWaitEdges},
 	}
 }
 

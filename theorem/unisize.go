@@ -8,14 +8,14 @@ import (
 	"github.com/tearfree/tearfree/jsmm"
 	"github.com/tearfree/tearfree/theorem/internal/encode"
 	"github.com/tearfree/tearfree/theorem/internal/prove"
-	"github.com/tearfree/tearfree/theorem/internal/sketch"
+	"github.com/tearfree/tearfree/theorem/internal/replay"
 	"github.com/tearfree/tearfree/unisize"
 )
 
 // UniSize is the reduction of §6.3: an execution that [unisize.Reduce] accepts is valid in m exactly when
 // its reduction is valid in [unisize.JavaScript].
 func UniSize(m jsmm.Model) Theorem {
-	mixed := javaScript(model.Of(m), nil)
+	mixed := javaScript(model.Of(m), encode.Conventions{})
 	reduced := side{
 		Semantics: model.Of(unisize.JavaScript),
 		admits:    reductionIsValid,
@@ -25,11 +25,14 @@ func UniSize(m jsmm.Model) Theorem {
 			return x.UniSize()
 		},
 	}
+	vocabulary := vocabularyOf(model.Of(m))
+	vocabulary.AcqRel, vocabulary.Fences = false, false // the uni-size model has neither
 	return Theorem{
+		sealed:       replay.Seal(replay.Claim{Premise: m, Vocabulary: vocabulary}),
 		name:         Name{Theorem: "unisize", Model: m.String()},
 		implications: []implication{{mixed, reduced}, {reduced, mixed}},
 		applies:      isReducible,
-		vocabulary:   sketch.Vocabulary{ASW: true, Dependencies: model.Of(m).Dependencies},
+		vocabulary:   vocabulary,
 	}
 }
 

@@ -12,14 +12,20 @@ import (
 
 	"github.com/tearfree/tearfree/compile"
 	"github.com/tearfree/tearfree/jsmm"
+	"github.com/tearfree/tearfree/litmus/cat"
 	"github.com/tearfree/tearfree/theorem"
 )
 
 // A claim is a theorem as flags name it.
-type claim struct{ model, target, against string }
+type claim struct {
+	model, target, against string
+	// changes says what each file among those did to the model or scheme that it includes.
+	changes []string
+}
 
-func (c claim) theorem(name string) (t theorem.Theorem, err error) {
+func (c *claim) theorem(name string) (t theorem.Theorem, err error) {
 	m, err := pick[jsmm.Model]("model", c.model)
+	c.changes = changes(m)
 	switch {
 	case err != nil:
 		return t, err
@@ -35,15 +41,29 @@ func (c claim) theorem(name string) (t theorem.Theorem, err error) {
 		return theorem.UniSize(m), nil
 	case "includes":
 		other, err := pick[jsmm.Model]("against", c.against)
+		c.changes = changes(m, other)
 		return theorem.Includes(m, other), err
 	case "compile":
 		if c.target == "" {
 			c.target = "armv8"
 		}
 		scheme, err := pick[compile.Scheme]("target", c.target)
+		c.changes = changes(m, scheme)
 		return theorem.Compiles(m, scheme), err
 	}
 	return t, fmt.Errorf("the theorem %q is unknown: choose from sc-drf, compile, unisize, includes", name)
+}
+
+// changes says what the files of some models did to those that they include, each file once.
+func changes(models ...cat.Model) (lines []string) {
+	for _, m := range models {
+		for _, line := range cat.Changes(m) {
+			if !slices.Contains(lines, line) {
+				lines = append(lines, line)
+			}
+		}
+	}
+	return lines
 }
 
 func (c *claim) addFlags(cmd *cobra.Command) {
@@ -66,11 +86,11 @@ var defaultBound = theorem.Bound{Events: 4, Bytes: 4}
 func addSearchFlags(cmd *cobra.Command, bound *theorem.Bound, method *string) {
 	flags := cmd.Flags()
 	flags.IntVar(&bound.Events, "events", bound.Events, "the largest number of accesses, Init excluded")
-	flags.IntVar(&bound.Bytes, "bytes", bound.Bytes, "how many bytes they range over")
+	flags.IntVar(&bound.Bytes, "bytes", bound.Bytes, "how many bytes they range over, in all buffers together")
 	flags.BoolVar(&bound.Wide, "wide", false, "add 8-byte accesses")
 	flags.BoolVar(&bound.Unaligned, "unaligned", false, "add unaligned plain accesses")
 	flags.BoolVar(&bound.FailedCompareExchange, "failed-cas", false, "add compareExchanges that fail")
-	flags.BoolVar(&bound.ASW, "asw", false, "add asw edges, as wait, notify and thread start make")
+	flags.BoolVar(&bound.ASW, "asw", false, "add the asw edges of wait, notify, thread start and join")
 	flags.BoolVar(&bound.NoProposals, "no-proposals", false, "leave out the acqrel order and fences, even if a model has them")
 	flags.StringVar(method, "solver", "auto", "auto (CaDiCaL or Kissat if on PATH), embedded, or enumerate")
 }
@@ -99,7 +119,7 @@ func checkCommand() *cobra.Command {
 		Short: "Find the smallest counterexample to a theorem, or show that a bound has none",
 		Long: `Find the smallest counterexample to a theorem, or show that a bound has none.
 
-  sc-drf    valid executions without a race are sequentially consistent
+  sc-drf    a program without a race has only the outcomes of interleavings
   compile   the model allows all that --target does with the compiled program
   unisize   the model agrees with the uni-size one where the reduction applies
   includes  the model allows all that --against allows`,
@@ -127,7 +147,7 @@ func checkCommand() *cobra.Command {
 			if bar.clear(); result == nil {
 				return err
 			}
-			return reportSearch(cmd, result, err, asJSON, shard != "")
+			return reportSearch(cmd, result, c.changes, err, asJSON, shard != "")
 		},
 	}
 	flags := cmd.Flags()
@@ -151,7 +171,7 @@ func mergeCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return reportSearch(cmd, result, nil, asJSON, false)
+			return reportSearch(cmd, result, nil, nil, asJSON, false)
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")

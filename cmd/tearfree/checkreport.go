@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/execution"
 	"github.com/tearfree/tearfree/theorem"
 )
@@ -22,6 +23,43 @@ type searchJSON struct {
 	counterexampleJSON
 	Scope    theorem.Scope `json:"scope"`
 	Warnings []string      `json:"warnings,omitempty"`
+	notes
+}
+
+// notes stand under a verdict on a theorem.
+type notes struct {
+	// NotCovered is absent unless the theorem holds or is proved, and is empty if that covers every program.
+	NotCovered []string `json:"not_covered,omitzero"`
+	Changes    []string `json:"changes,omitempty"`
+}
+
+// cover notes what a theorem that holds does not cover.
+func (n *notes) cover(gaps []string) { n.NotCovered = append([]string{}, gaps...) }
+
+func (n notes) String() (text string) {
+	switch {
+	case len(n.NotCovered) > 0:
+		text = section("Not covered:", n.NotCovered)
+	case n.NotCovered != nil:
+		text = "It covers every program that run accepts.\n"
+	}
+	for _, change := range n.Changes {
+		text += change + "\n"
+	}
+	return text
+}
+
+// section returns a heading with some lines under it.
+func section(heading string, lines []string) string {
+	return heading + "\n  " + strings.Join(lines, "\n  ") + "\n"
+}
+
+// commented returns text as comments of a litmus file.
+func commented(text string) (comments string) {
+	for line := range strings.Lines(text) {
+		comments += "// " + line
+	}
+	return comments
 }
 
 type counterexampleJSON struct {
@@ -37,15 +75,16 @@ func encodeJSON[T any](w io.Writer, object T) error {
 	return encoder.Encode(object)
 }
 
-// showCounterexample returns one as JSON, and as a litmus file in which a summary and the instructions are comments.
-func showCounterexample(summary string, c *theorem.Counterexample) (counterexampleJSON, string) {
+// showCounterexample returns one as JSON, and as a litmus file in which a summary, its notes and the instructions are comments.
+func showCounterexample(summary string, n notes, c *theorem.Counterexample) (counterexampleJSON, string) {
 	_, program, _ := strings.Cut(c.Program, "\n")
-	text := "// " + strings.Join(strings.Fields(summary), " ") + "\n" + program
-	for id, instructions := range c.Instructions {
-		if id == 0 { // Init
-			text += "\n// Compiled to:\n"
-		} else if id < len(c.Execution.Events) {
-			e := c.Execution.Events[id]
+	text := "// " + strings.Join(strings.Fields(summary), " ") + "\n" + commented(n.String()) + program
+	if len(c.Instructions) > 0 {
+		text += "\n// Compiled to:\n"
+	}
+	for id, e := range c.Execution.Events {
+		if id < len(c.Instructions) && e.Mode != event.Init {
+			instructions := c.Instructions[id]
 			text += fmt.Sprintf("//   thread %d  %-28v %s\n", e.Thread, e, instructions)
 		}
 	}
@@ -57,20 +96,20 @@ type outcomeJSON struct {
 }
 
 // reportSearch prints a result, which failure may have cut short. A shard that has done its share has succeeded.
-func reportSearch(cmd *cobra.Command, r *theorem.Result, failure error, asJSON, isShard bool) error {
+func reportSearch(cmd *cobra.Command, r *theorem.Result, changes []string, failure error, asJSON, isShard bool) error {
 	out := searchJSON{Name: r.Name, Events: r.Cleared, Bytes: r.Bound.Bytes, Complete: r.Holds(), Scope: r.Scope, Warnings: r.Warnings()}
-	text, s := r.String()+"\n", statusOf(failure)
+	out.Changes = changes
+	text, s := r.String()+"\n"+out.notes.String()+showUnconfirmed(r), statusOf(failure)
 	switch c := r.Counterexample; {
 	case c != nil:
 		out.Holds, out.Events, out.Complete = new(false), c.Events, c.Events == r.Cleared+1
-		out.counterexampleJSON, text = showCounterexample(r.String(), c)
+		out.counterexampleJSON, text = showCounterexample(r.String(), out.notes, c)
 		s = s.worse(found)
 	case r.Holds():
 		out.Holds = new(true)
-		if r.Scope != (theorem.Scope{}) {
-			text += fmt.Sprintln("scope:", r.Scope)
-		}
-	case isShard && failure == nil:
+		out.cover(r.NotCovered())
+		text = r.String() + "\n" + out.notes.String()
+	case isShard && failure == nil && r.Unconfirmed == nil:
 		text = fmt.Sprintf("%v: this shard has no counterexample; merge the checkpoints of all shards for a verdict\n", r.Name)
 	default:
 		s = s.worse(stopped)
@@ -87,10 +126,20 @@ func reportSearch(cmd *cobra.Command, r *theorem.Result, failure error, asJSON, 
 	if err != nil {
 		return err
 	}
-	if r.Trusted { // the summary has any other warning
-		cmd.PrintErrln("warning:", strings.Join(r.Warnings(), "; "))
+	for _, warning := range r.Warnings() {
+		if !strings.Contains(r.String(), warning) {
+			cmd.PrintErrln("warning:", warning)
+		}
 	}
 	return s.orNil()
+}
+
+// showUnconfirmed returns the execution that has left a search undecided, if there is one.
+func showUnconfirmed(r *theorem.Result) string {
+	if r == nil || r.Unconfirmed == nil {
+		return ""
+	}
+	return section("The execution:", strings.Split(strings.TrimSpace(r.Unconfirmed.String()), "\n"))
 }
 
 // A progressBar redraws one line of a terminal. Anywhere else it shows nothing.

@@ -21,6 +21,7 @@ type comparer struct {
 	count    int
 	folder   string
 	asJSON   bool
+	notes    notes
 }
 
 // A differenceJSON is a program with an outcome that one model allows and the other forbids.
@@ -56,11 +57,15 @@ Each is a litmus file whose condition one model allows and the other forbids. No
 			if c.count < 1 {
 				return errors.New("--count must be at least 1")
 			}
+			c.notes.Changes = changes(models[0], models[1])
 			s, err := c.compare(cmd, models[0], models[1])
 			if err != nil {
 				return err
 			}
 			other, err := c.compare(cmd, models[1], models[0])
+			if err == nil && !c.asJSON {
+				_, err = io.WriteString(cmd.OutOrStdout(), commented(c.notes.String()))
+			}
 			return cmp.Or(err, s.worse(other).orNil())
 		},
 	}
@@ -74,8 +79,8 @@ Each is a litmus file whose condition one model allows and the other forbids. No
 
 // compare reports what one model allows and another forbids.
 func (c *comparer) compare(cmd *cobra.Command, allows, forbids jsmm.Model) (status, error) {
-	n := 0
-	for difference, err := range c.searcher.Counterexamples(cmd.Context(), theorem.Includes(forbids, allows), c.bound) {
+	n, claim := 0, theorem.Includes(forbids, allows)
+	for difference, err := range c.searcher.Counterexamples(cmd.Context(), claim, c.bound) {
 		if err != nil {
 			return done, err
 		}
@@ -87,6 +92,7 @@ func (c *comparer) compare(cmd *cobra.Command, allows, forbids jsmm.Model) (stat
 			return found, err
 		}
 	}
+	c.notes.cover(claim.NotCovered(c.bound)) // which is the same in both directions
 	s, what := done, "nothing"
 	if n > 0 {
 		s, what = found, "nothing else"

@@ -23,6 +23,7 @@ type proofJSON struct {
 	Events int `json:"events,omitempty"`
 	Bytes  int `json:"bytes,omitempty"`
 	counterexampleJSON
+	notes
 }
 
 type proofScopeJSON struct {
@@ -61,7 +62,7 @@ The theorems are those of check. A proof must cover what the flags add, and cove
 			if err == nil && proof.Proved() && certificate != "" {
 				err = writeCertificate(cmd.Context(), proof, certificate)
 			}
-			return reportProof(cmd, proof, err, asJSON)
+			return reportProof(cmd, proof, c.changes, err, asJSON)
 		},
 	}
 	c.addFlags(cmd)
@@ -80,20 +81,20 @@ func writeCertificate(ctx context.Context, proof *theorem.Proof, path string) er
 }
 
 // reportProof prints a proof, which failure may have cut short.
-func reportProof(cmd *cobra.Command, p *theorem.Proof, failure error, asJSON bool) (err error) {
-	out, text, s := proofJSON{Name: p.Name}, p.String()+"\n", statusOf(failure)
+func reportProof(cmd *cobra.Command, p *theorem.Proof, changes []string, failure error, asJSON bool) (err error) {
+	out, text, s := proofJSON{Name: p.Name, notes: notes{Changes: changes}}, p.String()+"\n", statusOf(failure)
 	switch c := p.Counterexample(); {
 	case p.Proved():
 		out.Proved, out.Lemmas, out.Scope = new(true), p.Lemmas(), &proofScopeJSON{!p.UniSize, p.Unaligned, p.Scope}
-		for _, lemma := range p.Lemmas() {
-			text += "  " + lemma + "\n"
-		}
+		out.cover(p.NotCovered())
+		text += out.notes.String() + section("Lemmas:", p.Lemmas())
 	case c != nil:
 		out.Proved, out.Events, out.Bytes = new(false), c.Events, p.Search.Bound.Bytes
-		out.counterexampleJSON, text = showCounterexample(p.String(), c)
+		out.counterexampleJSON, text = showCounterexample(p.String(), out.notes, c)
 		s = s.worse(found)
 	default:
 		out.Reason, s = p.Reason, s.worse(stopped)
+		text += out.notes.String() + showUnconfirmed(p.Search)
 		if p.Search != nil {
 			out.Events, out.Bytes = p.Search.Cleared, p.Search.Bound.Bytes
 		}

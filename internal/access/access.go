@@ -20,6 +20,9 @@ const (
 	CompareExchange // that succeeds
 	FailedCompareExchange
 	Fence
+	// A marker touches no memory, and exists to carry asw edges. No scheme compiles one.
+	StartOrJoin // the marker at which a thread starts, or at which the threads are joined
+	Notify      // a marker in a critical section: a notify, or the end of a wait
 )
 
 var actions = [...]struct {
@@ -32,6 +35,8 @@ var actions = [...]struct {
 	CompareExchange:       {"compare-exchange", event.Read | event.Write},
 	FailedCompareExchange: {"failed-compare-exchange", event.Read},
 	Fence:                 {"fence", event.Fence},
+	StartOrJoin:           {"start", 0},
+	Notify:                {"notify", 0},
 }
 
 var modes = [...]struct {
@@ -53,6 +58,9 @@ func (a Action) Writes() bool { return actions[a].op.Has(event.Write) }
 // Compares reports whether the action is a compareExchange, successful or not.
 func (a Action) Compares() bool { return a == CompareExchange || a == FailedCompareExchange }
 
+// IsMarker reports whether the action is a marker.
+func (a Action) IsMarker() bool { return a == StartOrJoin || a == Notify }
+
 // In returns the kind with the action and a mode.
 func (a Action) In(mode event.Mode) Kind { return Kind{a, mode} }
 
@@ -62,7 +70,7 @@ type Kind struct {
 	Mode event.Mode
 }
 
-// Kinds lists every kind that a thread can make: today's, and then the proposed ones.
+// Kinds lists every kind of access and fence that a thread can make: today's, and then the proposed ones.
 var Kinds = [...]Kind{
 	{Load, event.Unordered}, {Store, event.Unordered},
 	{Load, event.SeqCst}, {Store, event.SeqCst}, {RMW, event.SeqCst},
@@ -108,6 +116,9 @@ func (k Kind) Mark(e *event.Event) {
 	e.Mode = k.Mode
 	e.Failed = k.Action == FailedCompareExchange
 	e.Compared = k.Action == CompareExchange
+	if k.IsMarker() {
+		e.Label = actions[k.Action].name
+	}
 }
 
 // Op returns the attributes of a JavaScript access.

@@ -52,8 +52,11 @@ func (a Architecture) facts(d *model.Definition) model.Facts {
 	r := model.NewRecogniser()
 	has := func(axiom expr.Axiom) bool { return r.Among(d.Axioms, axiom) }
 	coherent := has(Internal)
+	// The architecture's own axioms reach Init only through the bytes of one access at a time.
+	own := slices.Concat(a.Causal, []expr.Axiom{Internal, SingleCopyAtomicity, Exclusives})
 	return model.Facts{
-		Forward: coherent, Overwriting: coherent, Coherent: coherent,
+		BufferBlind: r.Among(own, d.Axioms...),
+		Forward:     coherent, Overwriting: coherent, Coherent: coherent,
 		WholeCells: has(SingleCopyAtomicity), Causal: coherent && slices.ContainsFunc(a.Causal, has),
 	}
 }

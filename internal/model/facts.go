@@ -22,6 +22,8 @@ type Facts struct {
 	Hereditary bool
 	// InitBlind: the axioms cannot tell graph.InitRangeless from graph.InitSplit.
 	InitBlind bool
+	// BufferBlind: the axioms cannot tell several buffers from distant parts of one.
+	BufferBlind bool
 	// Interleaved: the valid executions without a race are exactly the interleavings without one. Races are
 	// the paper's, and wait and notify synchronise. It says nothing of a program with proposed events
 	// that the model's Language has.

@@ -1,6 +1,9 @@
-// Package theoremtest tests theorems on random executions, with rapid.
+// Package theoremtest tests a theorem on random executions from a Go test, with pgregory.net/rapid.
 //
-// Its generators do not filter. Each starts from an interleaving of atomic accesses, which meets every
+// Start with [Check], which takes a [theorem.Theorem] and prints a small program if it fails. The generators,
+// such as [Executions], [Valid] and [Programs], are for properties of your own.
+//
+// The generators do not filter. Each starts from an interleaving of atomic accesses, which meets every
 // premise, and takes a random walk of small changes, keeping only the steps that still meet it. The
 // threads start in a ring over their locations, so the walk soon closes communication cycles. [Check] also
 // builds executions round cycles of up to eight accesses, which no short walk would reach.
@@ -17,6 +20,7 @@ import (
 	"github.com/tearfree/tearfree/execution"
 	"github.com/tearfree/tearfree/jsmm"
 	"github.com/tearfree/tearfree/theorem"
+	"github.com/tearfree/tearfree/theorem/internal/replay"
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
 )
 
@@ -24,12 +28,6 @@ const walkLength = 40
 
 func diceOf(t *rapid.T) sketch.Dice {
 	return func(n int) int { return rapid.IntRange(0, n-1).Draw(t, "roll") }
-}
-
-// vocabularyOf returns all that a search of a theorem has, and asw edges where it can have them.
-func vocabularyOf(claim theorem.Theorem) sketch.Vocabulary {
-	s := claim.Scope(theorem.Bound{ASW: true})
-	return sketch.Vocabulary{CompareExchange: s.CompareExchange, ASW: s.ASW, AcqRel: s.AcqRel, Fences: s.Fences, Dependencies: s.Dependencies}
 }
 
 func anySketch(t *rapid.T) *sketch.Sketch {
@@ -42,7 +40,7 @@ func anySketch(t *rapid.T) *sketch.Sketch {
 }
 
 // Executions generates well-formed executions, valid or not: of mixed sizes, with RMWs, unaligned and
-// tearing accesses, and asw edges. Each write stores its own number in every byte.
+// tearing accesses, markers and asw edges. Each write stores its own number in every byte.
 func Executions() *rapid.Generator[*execution.Execution] {
 	return rapid.Custom(func(t *rapid.T) *execution.Execution { return anySketch(t).Execution() })
 }
@@ -80,7 +78,7 @@ func Meeting(claim theorem.Theorem) *rapid.Generator[*execution.Execution] {
 
 // walk visits the sketches that meet a premise along a random walk, until visit returns false.
 func walk(claim theorem.Theorem, roll sketch.Dice, steps int, visit func(*sketch.Sketch, theorem.Decision) bool) error {
-	at := sketch.Seed(roll, vocabularyOf(claim))
+	at := sketch.Seed(roll, replay.Of(claim).Vocabulary)
 	for next, met := at, false; steps > 0; next, steps = at.Mutate(roll), steps-1 {
 		d, err := claim.Decide(context.Background(), next.Execution())
 		if err != nil || d.Premise && !visit(next, d) {
@@ -100,7 +98,11 @@ func Valid(m jsmm.Model) *rapid.Generator[*execution.Execution] {
 }
 
 // RaceFree generates executions that are valid in m and have no data race.
-func RaceFree(m jsmm.Model) *rapid.Generator[*execution.Execution] { return Meeting(theorem.SCDRF(m)) }
+func RaceFree(m jsmm.Model) *rapid.Generator[*execution.Execution] {
+	c := m.Conventions()
+	c.WaitEdges = true // so that the premise counts every edge of an execution, as m.Check does
+	return Meeting(theorem.SCDRF(m.WithConventions(c)))
+}
 
 // UniSize generates executions, valid or not, that the uni-size reduction applies to.
 func UniSize() *rapid.Generator[*execution.Execution] { return Meeting(theorem.UniSize(jsmm.Revised)) }

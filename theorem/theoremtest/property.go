@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/tearfree/tearfree/theorem"
+	"github.com/tearfree/tearfree/theorem/internal/replay"
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
 )
 
@@ -16,7 +17,7 @@ import (
 const walksPerCase, cyclesPerCase = 25, 1000
 
 // Check tests a theorem on random executions, and fails if one is a counterexample or if none meets the
-// premise. The failure shows the execution, shrunk, and a litmus file that has it. Pass -rapid.checks to
+// premise. The failure shows the execution, shrunk, and a litmus file that has been run and shows it. Pass -rapid.checks to
 // try harder.
 func Check(t rapid.TB, claim theorem.Theorem) {
 	t.Helper()
@@ -56,7 +57,7 @@ func hunt(claim theorem.Theorem, random *rand.Rand) (found *sketch.Sketch, met i
 			return d.Holds
 		})
 	}
-	vocabulary := vocabularyOf(claim)
+	vocabulary := replay.Of(claim).Vocabulary
 	for i := 0; i < cyclesPerCase && found == nil && err == nil; i++ {
 		s := sketch.Cycle(random.IntN, vocabulary)
 		if i%4 == 0 {
@@ -75,11 +76,16 @@ func hunt(claim theorem.Theorem, random *rand.Rand) (found *sketch.Sketch, met i
 }
 
 // report shrinks a counterexample by its structure, which goes further than shrinking its seed could.
-func report(claim theorem.Theorem, s *sketch.Sketch) string {
-	s = sketch.Shrink(s, func(s *sketch.Sketch) bool {
-		d, err := claim.Decide(context.Background(), s.Execution())
+func report(claim theorem.Theorem, found *sketch.Sketch) string {
+	ctx := context.Background()
+	simplest := sketch.Shrink(found, func(s *sketch.Sketch) bool {
+		d, err := claim.Decide(ctx, s.Execution())
 		return err == nil && !d.Holds
 	})
-	program := s.Program(fmt.Sprintf("A counterexample to %v.", claim), claim.Name().Theorem == "sc-drf")
-	return fmt.Sprintf("%v fails on this execution:\n\n%v\n%s", claim, s.Execution(), program.Source)
+	for _, s := range []*sketch.Sketch{simplest, found} {
+		if program, _ := replay.Of(claim).Program(ctx, fmt.Sprintf("A counterexample to %v.", claim), s); program != nil {
+			return fmt.Sprintf("%v fails on this execution:\n\n%v\n%s", claim, s.Execution(), program.Source)
+		}
+	}
+	return fmt.Sprintf("%v fails on this execution, although no program made from it shows that:\n\n%v", claim, simplest.Execution())
 }

@@ -36,7 +36,8 @@ func TestTeeth(t *testing.T) {
 					if err != nil || n > defaultCases {
 						t.Fatalf("seed %d: nothing found in %d cases: %v", seed, defaultCases, err)
 					}
-					if found != nil && len(found.Accesses) < broken.FailsAt {
+					// A model without wait edges has a smaller fault too, the lost wake-up.
+					if found != nil && len(found.Accesses) < broken.FailsAt && len(found.ASW) == 0 {
 						t.Fatalf("seed %d: the bug shows in fewer than %d accesses:\n%v", seed, broken.FailsAt, found.Execution())
 					}
 					tried += met

@@ -93,8 +93,8 @@ func TestGeneratorsKeepTheirPromises(t *testing.T) {
 		seen.Count("invalid", !valid(t, jsmm.Revised, x))
 		seen.Count("asw", len(x.ASW) > 0)
 		seen.Count("rmw", some(x, func(e event.Event) bool { return e.IsRead() && e.IsWrite() }))
-		seen.Count("unaligned", some(x, func(e event.Event) bool { return !e.Range.IsAligned() }))
-		seen.Count("mixed", some(x, func(e event.Event) bool { return e.Range.Size != x.Events[1].Range.Size }))
+		seen.Count("unaligned", some(x, func(e event.Event) bool { return e.Range.Size > 0 && !e.Range.IsAligned() }))
+		seen.Count("mixed", some(x, func(e event.Event) bool { return e.Range.Size > 0 && e.Range.Size != x.Events[1].Range.Size }))
 
 		if x = theoremtest.Valid(jsmm.Revised).Draw(t, "valid"); !valid(t, jsmm.Revised, x) {
 			t.Fatalf("not valid:\n%v", x)
@@ -105,7 +105,7 @@ func TestGeneratorsKeepTheirPromises(t *testing.T) {
 		if races, err := jsmm.Revised.Races(x); err != nil || len(races) > 0 || !valid(t, jsmm.Revised, x) {
 			t.Fatalf("races %v, %v:\n%v", races, err, x)
 		}
-		seen.Count("plain yet race-free", some(x, func(e event.Event) bool { return e.Mode == event.Unordered }))
+		seen.Count("plain yet race-free", some(x, func(e event.Event) bool { return e.Mode == event.Unordered && e.Range.Size > 0 }))
 
 		if _, _, err := unisize.Reduce(theoremtest.UniSize().Draw(t, "uni-size")); err != nil {
 			t.Fatal(err)

@@ -3,6 +3,7 @@ package proptest
 
 import (
 	"flag"
+	"math/rand/v2"
 	"os"
 	"strconv"
 	"testing"
@@ -14,18 +15,38 @@ import (
 // fixed. Tests that call it must not be parallel, as rapid is configured through flags.
 func Check(t *testing.T, cases int, property func(*rapid.T)) {
 	t.Helper()
-	if factor, err := strconv.Atoi(os.Getenv("CASES")); err == nil {
-		cases *= factor
-	}
+	cases *= Factor()
 	if testing.Short() {
 		cases *= 5 // rapid would run a fifth, too few to meet the premises
 	}
 	Set(t, "rapid.checks", strconv.Itoa(cases))
 	Set(t, "rapid.nofailfile", "true")
 	if os.Getenv("CI") != "" {
-		Set(t, "rapid.seed", "20200615")
+		Set(t, "rapid.seed", strconv.Itoa(seedInCI))
 	}
 	rapid.Check(t, property)
+}
+
+const seedInCI = 20200615
+
+// Factor returns $CASES, by which tests multiply their number of cases, or 1.
+func Factor() int {
+	factor, _ := strconv.Atoi(os.Getenv("CASES")) // 0 if it is not set
+	return max(factor, 1)
+}
+
+// Random returns a source for a test that does without rapid. Its seed is $SEED, or in CI fixed, or else new.
+func Random(t *testing.T) *rand.Rand {
+	seed, err := strconv.ParseUint(os.Getenv("SEED"), 10, 64)
+	switch {
+	case err == nil:
+	case os.Getenv("CI") != "":
+		seed = seedInCI
+	default:
+		seed = rand.Uint64()
+	}
+	t.Logf("SEED=%d", seed)
+	return rand.New(rand.NewPCG(seed, 0))
 }
 
 // Set changes a flag for the length of a test.
@@ -47,6 +68,16 @@ func (c Tally) Count(premise string, holds bool) bool {
 		c[premise]++
 	}
 	return holds
+}
+
+// Reaches reports whether each premise has been met as often as needed, times $CASES.
+func (c Tally) Reaches(needed Tally) bool {
+	for premise, times := range needed {
+		if c[premise] < times*Factor() {
+			return false
+		}
+	}
+	return true
 }
 
 // Require fails the test unless each premise was met at least so many times.

@@ -81,7 +81,7 @@ func (c *compilation) hasFenceRow(i int, test func(*lower.Row) bool) sat.Lit {
 
 // sources returns those of the hardware, by byte. They are the sketch's, unless a row makes an RMW of a
 // load or a store. Then a read may see its source's value written back, and an exchange may read anything.
-func (c *compilation) sources() (sources []Matrix) {
+func (c *compilation) sources() []Matrix {
 	if !slices.ContainsFunc(c.kinds, func(kind access.Kind) bool {
 		return c.scheme.Some(kind, func(row *lower.Row) bool { return row.Exceeds(kind) })
 	}) {
@@ -89,18 +89,5 @@ func (c *compilation) sources() (sources []Matrix) {
 	}
 	reads := func(i int) sat.Lit { return c.hasRow(i, func(row *lower.Row) bool { return row.Reads }) }
 	writes := func(i int) sat.Lit { return c.hasRow(i, func(row *lower.Row) bool { return row.Writes }) }
-	for k, own := range c.rbf {
-		m, sameSource := c.newSources(k, reads, writes), compose(c.Formula, own.inverse(), own)
-		for i, r := range c.accesses {
-			for w := range m {
-				writtenBack := sat.False
-				if w > 0 {
-					writtenBack = c.And(c.accesses[w-1].writes.Not(), sameSource[w][i+1])
-				}
-				c.Require(m[w][i+1].Not(), r.reads.Not(), own[w][i+1], writtenBack)
-			}
-		}
-		sources = append(sources, m)
-	}
-	return sources
+	return c.sourcesOrWriteBacks(reads, writes)
 }

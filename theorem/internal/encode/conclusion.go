@@ -34,14 +34,14 @@ func (v *View) maySelect(a expr.Axiom) (may bool) {
 func (v *View) choosing(m *model.Semantics, hint Hint) *View {
 	c := *v
 	c.least = true
-	if !m.MO && !v.space.WritesBack {
+	if !m.MO && !v.writesBack {
 		return &c
 	}
 	c.inputs, c.values, c.solutions = maps.Clone(v.inputs), map[termAt]Matrix{}, map[*expr.Term][]Matrix{}
-	if hint.writes == nil || v.space.WritesBack {
+	if hint.writes == nil || v.writesBack {
 		hint.writes = c.extension(hint)
 	}
-	if v.space.WritesBack {
+	if v.writesBack {
 		c.setSources(v.writeBack(hint.writes))
 	}
 	if m.MO {

@@ -14,7 +14,13 @@ func (x *Execution) Decode(solution *sat.Assignment) *sketch.Sketch {
 	s := &sketch.Sketch{Vocabulary: x.space.Vocabulary}
 	holds := solution.Holds
 	for i, a := range x.accesses {
-		out := sketch.Access{Thread: a.thread, Range: x.ranges[slices.IndexFunc(a.at, holds)], TearFree: holds(a.tearFree)}
+		out := sketch.Access{Thread: a.thread, TearFree: holds(a.tearFree), Fills: holds(a.fills)}
+		if at := slices.IndexFunc(a.at, holds); at >= 0 {
+			out.Range = x.ranges[at]
+		}
+		if x.together != nil { // the repair below numbers the buffers afresh
+			out.Buffer = event.Block(slices.IndexFunc(x.together[i], holds))
+		}
 		out.Kind = x.kinds[slices.IndexFunc(x.kinds, func(k access.Kind) bool { return holds(x.is(a, k)) })]
 		for j := 0; j < out.Range.Size && out.Kind.Reads(); j++ {
 			out.From[j] = event.ID(slices.IndexFunc(x.rbf[out.Range.Index+j], func(row []sat.Lit) bool { return holds(row[i+1]) }))
@@ -36,6 +42,7 @@ func (x *Execution) Decode(solution *sat.Assignment) *sketch.Sketch {
 		}
 		s.Accesses = append(s.Accesses, out)
 	}
+	s.Repair(nil) // every source is right already
 	x.Require(x.Is(s).Not())
 	return s
 }
@@ -45,7 +52,10 @@ func (x *Execution) Is(s *sketch.Sketch) sat.Lit {
 	var all []sat.Lit
 	for i, a := range x.accesses {
 		want := s.Accesses[i]
-		all = append(all, a.at[slices.Index(x.ranges, want.Range)], x.is(a, want.Kind), agrees(a.tearFree, want.TearFree))
+		all = append(all, x.is(a, want.Kind), agrees(a.tearFree, want.TearFree), agrees(a.fills, want.Fills))
+		if !want.Kind.IsMarker() {
+			all = append(all, a.at[slices.Index(x.ranges, want.Range)])
+		}
 		for j := 0; j < want.Range.Size && want.Kind.Reads(); j++ {
 			all = append(all, x.rbf[want.Range.Index+j][want.From[j]][i+1])
 		}
@@ -54,6 +64,9 @@ func (x *Execution) Is(s *sketch.Sketch) sat.Lit {
 		}
 		for j := range x.accesses {
 			other := event.ID(j + 1)
+			if b := s.At(other); x.together != nil && !want.Kind.IsMarker() && !b.Kind.IsMarker() {
+				all = append(all, agrees(x.together[i][j], want.Buffer == b.Buffer))
+			}
 			for d, depends := range x.depends {
 				all = append(all, agrees(depends[j][i], want.On[d].Has(other)))
 			}

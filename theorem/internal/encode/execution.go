@@ -2,6 +2,8 @@
 package encode
 
 import (
+	"slices"
+
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/internal/access"
 	"github.com/tearfree/tearfree/theorem/internal/sat"
@@ -17,6 +19,7 @@ type Execution struct {
 	kinds     []access.Kind
 	accesses  []unknown
 	asw       Matrix                      // over accesses
+	together  Matrix                      // likewise: they are in one buffer
 	depends   [sketch.Dependencies]Matrix // likewise
 	rbf       []Matrix                    // by byte, over events
 	touched   []sat.Lit
@@ -28,9 +31,10 @@ type unknown struct {
 	thread event.Thread
 	// Between them these give its kind; see traits.
 	reads, writes, atomic, acqRel, compares sat.Lit
-	tearFree                                sat.Lit
+	marker, notifies                        sat.Lit
+	tearFree, fills                         sat.Lit
 	fenced, fenceAcqRel                     sat.Lit   // a fence comes before it, and is AcqRel
-	at                                      []sat.Lit // one for each range, of which one holds
+	at                                      []sat.Lit // one for each range, of which one holds unless it is a marker
 	covers                                  []sat.Lit // by byte
 	aligned                                 sat.Lit
 }
@@ -51,7 +55,8 @@ func NewExecution(shape sketch.Shape, space sketch.Space) *Execution {
 		}
 		x.rbf, x.touched = append(x.rbf, x.newSources(k, reads, writes)), append(x.touched, x.Or(covers...))
 	}
-	x.asw = tabulate(len(threads), func(i, j int) sat.Lit { return x.varIf(space.ASW && threads[i] != threads[j]) })
+	x.Require(x.touched...) // there is more than markers
+	x.asw, x.together = x.newEdges(), x.newBuffers()
 	for d := range sketch.Dependencies {
 		x.depends[d] = x.newDependency(d)
 	}
@@ -70,18 +75,24 @@ func (x *Execution) newAccess(thread event.Thread, followsAnother bool) unknown 
 	for range x.ranges {
 		a.at = append(a.at, x.Var())
 	}
-	x.Require(a.at...)
-	x.AtMostOne(a.at...)
+	a.marker = x.varIf(x.space.ASW)
+	a.notifies = x.And(a.marker, x.varIf(x.space.ASW))
+	places := append(slices.Clone(a.at), a.marker)
+	x.Require(places...)
+	x.AtMostOne(places...)
 	for k := range x.space.Bytes {
 		a.covers = append(a.covers, x.inRange(a, func(r event.Range) bool { return r.Contains(event.Range{Index: k, Size: 1}) }))
 	}
 	a.aligned = x.inRange(a, event.Range.IsAligned)
-	x.Require(a.reads, a.writes)
+	x.Require(a.reads, a.writes, a.marker)
+	x.Require(a.marker.Not(), a.reads.Not())
+	x.Require(a.marker.Not(), a.writes.Not())
 	x.Require(a.reads.Not(), a.writes.Not(), a.atomic)
 	x.Require(a.atomic.Not(), a.tearFree)
 	x.Require(a.tearFree.Not(), a.aligned)
 	x.Require(a.tearFree.Not(), a.atomic, x.inRange(a, func(r event.Range) bool { return r.Size <= 4 }))
 
+	a.fills = x.And(a.aligned, x.varIf(x.space.Filled))
 	a.acqRel = x.And(a.atomic, x.varIf(x.space.AcqRel))
 	mayCompare := x.Or(x.And(sat.Const(x.space.CompareExchange), a.writes), x.And(sat.Const(x.space.FailedCompareExchange), a.writes.Not()))
 	a.compares = x.And(a.atomic, a.reads, mayCompare, x.varIf(mayCompare != sat.False))
@@ -97,6 +108,8 @@ func (x *Execution) newDependency(d sketch.Dependency) Matrix {
 			m[i][j] = x.Var()
 			x.Require(m[i][j].Not(), x.accesses[i].reads)
 			switch d {
+			case sketch.Addr:
+				x.Require(m[i][j].Not(), x.accesses[j].marker.Not())
 			case sketch.Data:
 				x.Require(m[i][j].Not(), x.accesses[j].writes)
 			case sketch.Ctrl:
@@ -105,6 +118,29 @@ func (x *Execution) newDependency(d sketch.Dependency) Matrix {
 		}
 	}
 	return m
+}
+
+// newEdges returns the asw edges. They are such as a program makes, and have no cycle with sb.
+func (x *Execution) newEdges() Matrix {
+	n := len(x.accesses)
+	asw := newMatrix(n)
+	if !x.space.ASW {
+		return asw
+	}
+	time := newOrder(x.Formula, n, upTo(n))
+	for i, from := range x.accesses {
+		for j, to := range x.accesses {
+			switch {
+			case from.thread != to.thread:
+				asw[i][j] = x.Var()
+				x.Require(asw[i][j].Not(), x.startsOrJoins(to), x.And(x.ofKinds(from, sketch.MayEnter), x.ofKinds(to, sketch.MayEnter)))
+				x.Require(asw[i][j].Not(), time[i][j])
+			case i < j:
+				x.Require(time[i][j])
+			}
+		}
+	}
+	return asw
 }
 
 // inRange returns the literal that an access has one of the ranges that pass a test.
@@ -116,7 +152,7 @@ func (x *Execution) inRange(a unknown, test func(event.Range) bool) sat.Lit {
 		}
 	}
 	if len(lits) == len(x.ranges) {
-		return sat.True
+		return a.marker.Not()
 	}
 	return x.Or(lits...)
 }
@@ -179,7 +215,7 @@ func (x *Execution) RequireUniSize() {
 // RequireAligned keeps the sketches whose accesses are all aligned.
 func (x *Execution) RequireAligned() {
 	for _, a := range x.accesses {
-		x.Require(a.aligned)
+		x.Require(a.aligned, a.marker)
 	}
 }
 

@@ -13,18 +13,18 @@ import (
 // Hardware returns the view of the compiled execution, with an unknown coherence order.
 func (x *Execution) Hardware(scheme *lower.Table) *View {
 	uniSize := scheme.Target.Family == model.UniSize
-	nodes := []node{x.initNode(event.Initial, sat.True, x.touched)}
+	nodes, init := x.initEachBuffer(event.Initial), graph.InitWhole
 	if uniSize {
 		x.RequireUniSize()
 		x.RequireAligned()
-		nodes = x.initEachLocation()
+		nodes, init = x.initEachLocation(), graph.InitSplit
 	}
 	c := x.newCompilation(scheme)
 	for i := range x.accesses {
 		nodes = slices.Concat(nodes, c.fenceNodes(i), c.accessNodes(i))
 	}
 	v := x.newView(nodes)
-	v.setRanges(uniSize)
+	v.setRanges(init)
 	v.setSources(c.sources())
 	for r := 0; uniSize && r < len(nodes); r++ { // which RequireUniSize has not seen to if only the hardware reads
 		x.AtMostOne(v.inputs[graph.RF].inverse()[r]...)

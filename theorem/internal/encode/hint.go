@@ -87,11 +87,7 @@ func (v *View) hardwareHint(acyclic []Matrix) Hint {
 // extension returns an unknown total order on the accesses that extends the hint, unless that has a cycle.
 func (v *View) extension(h Hint) Matrix {
 	n := len(v.accesses)
-	all := make([]int, n)
-	for i := range all {
-		all[i] = i
-	}
-	total := newOrder(v.Formula, n, all)
+	total := newOrder(v.Formula, n, upTo(n))
 	wanted := tabulate(n, func(i, j int) sat.Lit {
 		if i < j && v.accesses[i].thread == v.accesses[j].thread {
 			return sat.True

@@ -12,12 +12,11 @@ func (x *Execution) initNode(op event.Op, present sat.Lit, covers []sat.Lit) nod
 	return node{access: -1, present: present, ops: []alternative{{op, present}}, covers: covers}
 }
 
-// JavaScript returns the view of a mixed-size JavaScript model. The buffer is wider than any access, so a
-// whole Init has the range of none.
-func (x *Execution) JavaScript(layout graph.Layout) *View {
+// JavaScript returns the view of a mixed-size JavaScript model.
+func (x *Execution) JavaScript(layout graph.Layout, c Conventions) *View {
 	init := access.Op(event.Init, false, true, true)
 	if layout.Init != graph.InitSplit {
-		return x.javaScript([]node{x.initNode(init, sat.True, x.touched)}, false, *layout.Language)
+		return x.javaScript(x.initEachBuffer(init), layout.Init, *layout.Language, c)
 	}
 	var inits []node
 	for k, touched := range x.touched {
@@ -25,12 +24,20 @@ func (x *Execution) JavaScript(layout graph.Layout) *View {
 		covers[k] = touched
 		inits = append(inits, x.initNode(init, touched, covers))
 	}
-	return x.javaScript(inits, true, *layout.Language)
+	return x.javaScript(inits, layout.Init, *layout.Language, c)
+}
+
+// Conventions say what one side of a theorem makes of a sketch.
+type Conventions struct {
+	// WritesBack makes an RMW of a failed compareExchange.
+	WritesBack bool
+	// NoWaitEdges hides the asw edges of wait and notify.
+	NoWaitEdges bool
 }
 
 // UniSize returns the view of the reduction of a uni-size sketch.
 func (x *Execution) UniSize() *View {
-	return x.javaScript(x.initEachLocation(), true, access.Language{})
+	return x.javaScript(x.initEachLocation(), graph.InitSplit, access.Language{}, Conventions{})
 }
 
 // initEachLocation returns an initial write for each byte at which a location of a uni-size sketch may start.
@@ -49,7 +56,8 @@ func (x *Execution) initEachLocation() (inits []node) {
 	return inits
 }
 
-func (x *Execution) javaScript(nodes []node, initHasRange bool, language access.Language) *View {
+func (x *Execution) javaScript(nodes []node, init graph.InitStyle, language access.Language, c Conventions) *View {
+	c.WritesBack = c.WritesBack && x.space.FailedCompareExchange
 	for i, a := range x.accesses {
 		if a.fenced != sat.False {
 			fence := node{access: i, step: -1, present: a.fenced, covers: make([]sat.Lit, len(a.covers))}
@@ -59,15 +67,18 @@ func (x *Execution) javaScript(nodes []node, initHasRange bool, language access.
 			nodes = append(nodes, fence)
 		}
 		acqRel := x.And(a.acqRel, sat.Const(language.AcqRel))
-		writesBack := x.And(sat.Const(x.space.WritesBack), x.fails(a))
+		writesBack := x.And(sat.Const(c.WritesBack), x.fails(a))
 		nodes = append(nodes, node{access: i, present: sat.True, covers: a.covers, ops: []alternative{
 			{event.Read, a.reads}, {event.Write, x.Or(a.writes, writesBack)}, {attr.TearFree, a.tearFree},
-			{attr.Unordered, a.atomic.Not()}, {attr.SeqCst, x.And(a.atomic, acqRel.Not())}, {attr.AcqRel, acqRel},
+			{attr.Unordered, x.And(a.atomic.Not(), a.marker.Not())}, {attr.SeqCst, x.And(a.atomic, acqRel.Not())}, {attr.AcqRel, acqRel},
 		}})
 	}
 	v := x.newView(nodes)
-	v.setRanges(initHasRange)
-	v.inputs[graph.ASW] = v.betweenAccesses(x.asw)
+	v.writesBack = c.WritesBack
+	v.setRanges(init)
+	v.inputs[graph.ASW] = v.betweenAccesses(tabulate(len(x.asw), func(i, j int) sat.Lit {
+		return x.And(x.asw[i][j], x.Or(sat.Const(!c.NoWaitEdges), x.startsOrJoins(x.accesses[j])))
+	}))
 	v.setSources(x.rbf)
 	return v
 }
@@ -82,9 +93,36 @@ func (v *View) betweenAccesses(m Matrix) Matrix {
 	})
 }
 
+// anyWriteBack returns unknown sources, in which a read takes each byte from its source in the sketch or
+// from a failed compareExchange that writes that byte back.
+func (x *Execution) anyWriteBack() []Matrix {
+	reads := func(i int) sat.Lit { return x.accesses[i].reads }
+	writes := func(i int) sat.Lit { return x.Or(x.accesses[i].writes, x.fails(x.accesses[i])) }
+	return x.sourcesOrWriteBacks(reads, writes)
+}
+
+// sourcesOrWriteBacks returns unknown sources, for accesses that read or write more than the sketch says. A
+// read of the sketch sees its own source, or an access that has read the same and written it back.
+func (x *Execution) sourcesOrWriteBacks(reads, writes func(access int) sat.Lit) (sources []Matrix) {
+	for k, own := range x.rbf {
+		m, sameSource := x.newSources(k, reads, writes), compose(x.Formula, own.inverse(), own)
+		for i, r := range x.accesses {
+			for w := range m {
+				writtenBack := sat.False
+				if w > 0 {
+					writtenBack = x.And(x.accesses[w-1].writes.Not(), sameSource[w][i+1])
+				}
+				x.Require(m[w][i+1].Not(), r.reads.Not(), own[w][i+1], writtenBack)
+			}
+		}
+		sources = append(sources, m)
+	}
+	return sources
+}
+
 // writeBack returns the sources in which a read takes each byte from the latest failed compareExchange
-// before it that writes the byte back, in a total order on the accesses. Hardware cannot tell them from
-// the sketch's own.
+// before it that writes the byte back, in a total order on the accesses. They give the values of the
+// sketch's own.
 func (x *Execution) writeBack(order Matrix) (sources []Matrix) {
 	n := len(x.accesses)
 	for _, rbf := range x.rbf {
@@ -105,20 +143,28 @@ func (x *Execution) writeBack(order Matrix) (sources []Matrix) {
 	return sources
 }
 
-func (v *View) setRanges(initHasRange bool) {
+// setRanges gives the view same-range. A whole Init has the range of an access that fills its buffer.
+func (v *View) setRanges(init graph.InitStyle) {
 	v.inputs[graph.SameRange] = v.pairs(func(a, b *node) sat.Lit {
-		if a != b && min(a.access, b.access) < 0 && !initHasRange {
+		access := max(a.access, b.access)
+		switch {
+		case a == b || min(a.access, b.access) >= 0 || init == graph.InitSplit:
+			return v.And(v.accessesMemory(a), v.sameRange(a.covers, b.covers))
+		case access < 0 || init == graph.InitRangeless || v.accesses[access].fills == sat.False:
 			return sat.False
 		}
-		return v.And(v.accessesMemory(a), v.sameRange(a.covers, b.covers))
+		return v.And(v.accesses[access].fills, v.overlap(a.covers, b.covers))
 	})
 }
 
 func (v *View) accessesMemory(n *node) sat.Lit {
-	if n.isOfFence() || v.has(n, event.Fence) != sat.False {
+	switch {
+	case n.access < 0:
+		return n.present
+	case n.isOfFence() || v.has(n, event.Fence) != sat.False:
 		return sat.False
 	}
-	return n.present
+	return v.And(n.present, v.accesses[n.access].marker.Not())
 }
 
 // setSources hands each source of a byte to the nodes that write and read that byte.

@@ -22,6 +22,8 @@ func (x *Execution) traits(a unknown) []trait {
 		{func(k access.Kind) bool { return k.Mode == event.AcqRel }, a.acqRel},
 		{func(k access.Kind) bool { return k.Mode != event.AcqRel }, a.acqRel.Not()},
 		{access.Kind.Compares, a.compares},
+		{access.Kind.IsMarker, a.marker},
+		{func(k access.Kind) bool { return k.Action == access.Notify }, a.notifies},
 	}
 }
 
@@ -44,6 +46,8 @@ func agrees(l sat.Lit, holds bool) sat.Lit {
 func (x *Execution) isSeqCst(a unknown) sat.Lit { return x.And(a.atomic, a.acqRel.Not()) }
 
 func (x *Execution) fails(a unknown) sat.Lit { return x.And(a.compares, a.writes.Not()) }
+
+func (x *Execution) startsOrJoins(a unknown) sat.Lit { return x.And(a.marker, a.notifies.Not()) }
 
 // hasFence returns the literal that a fence of a mode comes before an access.
 func (x *Execution) hasFence(a unknown, mode event.Mode) sat.Lit {

@@ -101,6 +101,15 @@ func newOrder(f *sat.Formula, n int, nodes []int) Matrix {
 	return m
 }
 
+// upTo returns the first n nodes.
+func upTo(n int) []int {
+	all := make([]int, n)
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}
+
 // onCycles returns the nodes that could lie on a cycle of m, as far as its constants tell.
 func (m Matrix) onCycles() (nodes []int) {
 	possible := relation.New(len(m))

@@ -53,16 +53,15 @@ func (v *View) requireAbsent(a expr.Axiom) {
 func (v *View) RequireValid(m *model.Semantics) Hint {
 	axioms := m.Axioms
 	v.least = v.least || subtractsFix(axioms...)
+	if v.writesBack {
+		v.setSources(v.anyWriteBack())
+	}
 	if m.MO {
 		v.inputs[graph.MO] = v.orderWrites(v.newWriteOrder())
 	}
 	var tot Matrix
 	if slices.ContainsFunc(axioms, func(a expr.Axiom) bool { return a.Form() >= expr.FormOrdered }) {
-		all := make([]int, len(v.nodes))
-		for i := range all {
-			all[i] = i
-		}
-		tot = newOrder(v.Formula, len(all), all)
+		tot = newOrder(v.Formula, len(v.nodes), upTo(len(v.nodes)))
 	}
 	var orders []Matrix
 	for _, a := range axioms {

@@ -29,7 +29,7 @@ func (x *Execution) bytesAreAlike() bool {
 }
 
 // leads returns the literal that a violation at byte k, among some nodes, is in its normal place. Its byte
-// is 0; if it has none, its first access covers 0. And each of its accesses lies in a thread met already,
+// is 0; if it has none, its first access covers 0, or is a marker. And each of its accesses lies in a thread met already,
 // or in the first that is not among those of that length.
 func (v *View) leads(k int, nodes []int) sat.Lit {
 	if !v.symmetric {
@@ -46,7 +46,7 @@ func (v *View) leads(k int, nodes []int) sat.Lit {
 			return sat.False
 		}
 		if met == 0 && k == anyByte && v.bytesAreAlike() {
-			inPlace = a.covers[0]
+			inPlace = v.Or(a.covers[0], a.marker)
 		}
 		met |= 1 << a.thread
 	}

@@ -21,6 +21,8 @@ type View struct {
 	values    map[termAt]Matrix
 	solutions map[*expr.Term][]Matrix // of fixed points
 
+	// writesBack says that a failed compareExchange is an RMW, whose write the sketch's sources skip.
+	writesBack bool
 	// least says that a fixed point must be the least. Otherwise any solution of its equations will do.
 	least bool
 

@@ -39,7 +39,8 @@ var largest = Domain{Events: 8, Bytes: 12}
 func (d *Decider) Follows(ctx context.Context, facts []Statement, goal *Formula) (bool, error) {
 	w := witnesses{needs: map[signed]Domain{}, bounds: map[*Predicate]*Formula{}}
 	for _, fact := range facts {
-		if p := fact.bounded; p != nil {
+		// Two closures may bound each other. To follow both bounds would ask for witnesses without end.
+		if p := fact.bounded; p != nil && !w.leadsTo(fact.consequence, p, map[*Formula]bool{}) {
 			w.bounds[p] = And(cmp.Or(w.bounds[p], True), fact.consequence)
 		}
 	}
@@ -153,6 +154,18 @@ type witnesses struct {
 	*Grounder
 	needs  map[signed]Domain
 	bounds map[*Predicate]*Formula
+}
+
+// leadsTo reports whether a formula mentions a predicate, once definitions and bounds are unfolded.
+func (w witnesses) leadsTo(f *Formula, p *Predicate, seen map[*Formula]bool) bool {
+	if f == nil || seen[f] {
+		return false
+	}
+	seen[f] = true
+	if f.op == opAtom {
+		return f.predicate == p || w.leadsTo(cmp.Or(f.predicate.Body, w.bounds[f.predicate]), p, seen)
+	}
+	return slices.ContainsFunc(f.parts, func(part *Formula) bool { return w.leadsTo(part, p, seen) })
 }
 
 func (c *Constructor) fields() (d Domain) {

@@ -10,8 +10,8 @@ import (
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
 )
 
-// A Scope is the executions that a proof covers. They have one buffer, wider than any access, and
-// accesses of 1, 2, 4 and 8 bytes. With asw edges they have markers too.
+// A Scope is the executions that a proof covers. They have accesses of 1, 2, 4 and 8 bytes, in buffers that
+// each have some access. With asw edges they have markers too.
 type Scope struct {
 	sketch.Vocabulary
 	Unaligned bool
@@ -26,7 +26,8 @@ type execution struct {
 	Scope
 	reads, writes, fence, atomic, acqRel, compares, tearFree, unaligned *logic.Predicate
 	sizes                                                               map[int]*logic.Predicate
-	sb, sameThread, asw                                                 *logic.Predicate
+	fills, sameBuffer, inBuffer                                         *logic.Predicate
+	sb, sameThread, asw, enters                                         *logic.Predicate
 	depends                                                             map[graph.Input]*logic.Predicate
 	on, same, overlap                                                   *logic.Predicate
 	rbf, rf, fresh, readsInit                                           *logic.Predicate
@@ -42,6 +43,7 @@ func newExecution(scope Scope) *execution {
 	x.declareKinds()
 	x.declareThreads()
 	x.declareRanges()
+	x.declareBuffers()
 	x.declareSources()
 	if scope.UniSize {
 		x.assumeUniSize()
@@ -96,6 +98,7 @@ func (x *execution) declareThreads() {
 	x.sb = x.declare("sb", "Sequenced-before.", a, b)
 	x.sameThread = x.define("same-thread", "", or(equal(a, b), x.sb.Of(a, b), x.sb.Of(b, a)), a, b)
 	x.asw = x.declareIf(x.ASW, "asw", "Additional-synchronizes-with.", a, b)
+	x.enters = x.declareIf(x.ASW, "enters", "The event enters a critical section, so the asw edges into it are wait edges.", a)
 
 	x.assumeTransitive(x.sb, c)
 	x.assume("sb is irreflexive.", forall(not(x.sb.Of(a, a)), a))
@@ -126,6 +129,27 @@ func (x *execution) declareRanges() {
 	x.assume("overlap is symmetric, and contains same-range.", forall(and(
 		implies(x.same.Of(a, b), x.overlap.Of(a, b)), implies(x.overlap.Of(a, b), and(x.overlap.Of(b, a), x.accesses(a)))), a, b))
 	x.bound("Accesses that overlap share a byte.", x.overlap, exists(and(x.on.Of(a, k), x.on.Of(b, k)), k))
+}
+
+func (x *execution) declareBuffers() {
+	a, b, c, k := variables()
+	x.fills = x.declareIf(x.Filled, "fills", "The access is as wide as its buffer.", a)
+	x.sameBuffer = x.declareIf(x.Buffers, "same-buffer", "", a, b)
+	x.inBuffer = x.declareIf(x.Buffers, "in-buffer", "The byte lies in the buffer of the access.", a, k)
+
+	together := or(x.overlap.Of(a, b), x.sameBuffer.Of(a, b))
+	x.assume("An access that fills its buffer is aligned, and contains every other there.", forall(implies(x.fills.Of(a), and(
+		x.accesses(a), not(x.unaligned.Of(a)), implies(together, and(
+			x.overlap.Of(a, b), implies(x.on.Of(b, k), x.on.Of(a, k)), iff(x.fills.Of(b), x.same.Of(a, b)))))), a, b, k))
+	if !x.Buffers {
+		return
+	}
+	x.assume("same-buffer is an equivalence on accesses, which contains overlap.", forall(and(
+		implies(together, and(x.sameBuffer.Of(b, a), x.accesses(a))),
+		implies(and(x.sameBuffer.Of(a, b), x.sameBuffer.Of(b, c)), x.sameBuffer.Of(a, c))), a, b, c))
+	x.assume("A byte lies in the buffer of the accesses that cover it, and in no other.", forall(and(
+		implies(x.on.Of(a, k), x.inBuffer.Of(a, k)),
+		implies(x.inBuffer.Of(a, k), iff(x.inBuffer.Of(b, k), x.sameBuffer.Of(a, b)))), a, b, k))
 }
 
 // size returns the formula that an access has so many bytes. Few models ask, so sizes are declared on demand.

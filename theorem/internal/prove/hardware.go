@@ -8,7 +8,6 @@ import (
 	"github.com/tearfree/tearfree/internal/access"
 	"github.com/tearfree/tearfree/internal/graph"
 	"github.com/tearfree/tearfree/internal/lower"
-	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/theorem/internal/logic"
 )
 
@@ -22,11 +21,7 @@ type machine struct {
 	picks []*logic.Predicate
 }
 
-func (x *execution) hardware(scheme *lower.Table) (*machine, error) {
-	style := initWhole
-	if scheme.Target.Family == model.UniSize {
-		style = initPerLocation
-	}
+func (x *execution) hardware(scheme *lower.Table, style initStyle) (*machine, error) {
 	m := &machine{view: x.newView("hw", style), scheme: scheme, slots: map[*logic.Constructor]lower.Slot{}, kinds: map[access.Kind]*logic.Predicate{}}
 	a, _, _, _ := variables()
 	for _, kind := range m.kindsInScope() {

@@ -21,7 +21,7 @@ func (x *execution) assumePremise(c Claim) (*premise, error) {
 	p, m := new(premise), c.Premise.Model
 	if c.Premise.Scheme != nil {
 		var err error
-		if p.machine, err = x.hardware(c.Premise.Scheme); err != nil {
+		if p.machine, err = x.hardware(c.Premise.Scheme, c.styleOf(c.Premise)); err != nil {
 			return nil, err
 		}
 		p.translator = p.machine.translator("hw.")
@@ -30,7 +30,7 @@ func (x *execution) assumePremise(c Claim) (*premise, error) {
 		if !c.sharesView() {
 			name = "premise"
 		}
-		p.translator = x.javaScript(name, c.styleOf(c.Premise), m.Language).translator("premise.")
+		p.translator = x.javaScript(name, c.styleOf(c.Premise), c.Premise).translator("premise.")
 	}
 	if p.machine != nil || m.MO {
 		p.writes = p.writeOrder(map[bool]string{true: "mo", false: "co"}[m.MO], "The order of writes under which the premise holds.")

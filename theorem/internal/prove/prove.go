@@ -24,8 +24,10 @@ type Side struct {
 	RaceFree bool
 	// Reduced says that the Model judges the uni-size reduction, which has an Init for each location.
 	Reduced bool
-	// AnyInit says that the Model gives the same answers however Init is split.
+	// AnyInit says that the Model of a conclusion gives the same answers however Init is split.
 	AnyInit bool
+	// NoWaitEdges hides the asw edges of wait and notify, which the other side sees.
+	NoWaitEdges bool
 }
 
 // A Claim is that the executions in a scope which meet a premise meet a conclusion.
@@ -38,10 +40,16 @@ type Claim struct {
 func (c Claim) styleOf(s Side) initStyle {
 	split := func(s Side) bool { return s.Model.InitPerByte && !s.Model.InitBlind }
 	switch {
-	case s.Reduced:
+	case s.Reduced || s.Model.Family == model.UniSize:
 		return initPerLocation
-	case split(s), (s.Model.InitPerByte || s.AnyInit) && (split(c.Premise) || split(c.Conclusion)):
+	case s.AnyInit:
+		return c.styleOf(c.Premise)
+	case s.Model.InitPerByte && (split(c.Premise) || split(c.Conclusion)):
 		return initPerByte
+	case s.Model.InitPerByte && c.Scope.Filled:
+		return initRangeless
+	case c.Scope.Buffers && !s.Model.InitPerByte:
+		return initPerBuffer
 	}
 	return initWhole
 }
@@ -51,7 +59,8 @@ func (c Claim) sharesView() bool {
 	seen := func(s Side) access.Language {
 		return access.Language{AcqRel: s.Model.AcqRel && c.Scope.AcqRel, Fences: s.Model.Fences && c.Scope.Fences}
 	}
-	return c.Premise.Scheme == nil && c.styleOf(c.Premise) == c.styleOf(c.Conclusion) && seen(c.Premise) == seen(c.Conclusion)
+	sameEdges := c.Premise.NoWaitEdges == c.Conclusion.NoWaitEdges || !c.Scope.ASW
+	return c.Premise.Scheme == nil && sameEdges && c.styleOf(c.Premise) == c.styleOf(c.Conclusion) && seen(c.Premise) == seen(c.Conclusion)
 }
 
 // A Lemma is a goal that follows from some facts.
@@ -93,7 +102,10 @@ func prove(ctx context.Context, c Claim, solver sat.Solver) (best *attempt, err 
 			return nil, fmt.Errorf("%w: %q is a Go predicate", ErrUnsupported, a.Name())
 		}
 	}
-	if c.Scope.WritesBack || c.Premise.Scheme != nil && c.Scope.Unaligned && c.Conclusion.Model.MO {
+	if c.Scope.WritesBack {
+		return nil, fmt.Errorf("%w: a failed compareExchange writes on one side only", ErrUnsupported)
+	}
+	if c.Premise.Scheme != nil && c.Scope.Unaligned && c.Conclusion.Model.MO {
 		return nil, fmt.Errorf("%w: a write of the language is not one write of the machine", ErrUnsupported)
 	}
 	if err := checkRecursions(c.Conclusion.Model.Axioms); err != nil {
@@ -139,7 +151,7 @@ func newAttempt(c Claim, solver sat.Solver) (a *attempt, err error) {
 	if c.sharesView() {
 		a.conclusion = a.premise.view.translator("js.")
 	} else {
-		a.conclusion = a.javaScript("js", c.styleOf(c.Conclusion), c.Conclusion.Model.Language).translator("js.")
+		a.conclusion = a.javaScript("js", c.styleOf(c.Conclusion), c.Conclusion).translator("js.")
 	}
 	// A closure over mo is the same for both only if mo is.
 	if c.sharesView() && (a.premise.writes != nil || !c.Conclusion.Model.MO) {

@@ -17,6 +17,7 @@ import (
 	"github.com/tearfree/tearfree/theorem"
 	"github.com/tearfree/tearfree/theorem/internal/mutant"
 	"github.com/tearfree/tearfree/theorem/internal/prove"
+	"github.com/tearfree/tearfree/theorem/internal/replay"
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
 	"github.com/tearfree/tearfree/unisize"
 )
@@ -30,9 +31,13 @@ func randomClaim(roll sketch.Dice) (prove.Claim, theorem.Theorem) {
 	switch roll(6) {
 	case 0:
 		c.Premise.RaceFree, c.Conclusion = true, prove.Side{Model: model.Of(jsmm.SC), AnyInit: true}
+		c.Premise.NoWaitEdges = !m.Conventions().WaitEdges
 	case 1, 2:
 		other := mutant.RandomModel(roll)
 		c.Conclusion, t = side(other), theorem.Includes(other, m)
+		if has := m.Conventions().WaitEdges; has != other.Conventions().WaitEdges {
+			c.Premise.NoWaitEdges, c.Conclusion.NoWaitEdges = !has, has
+		}
 	case 3:
 		c.Conclusion, t = prove.Side{Model: model.Of(unisize.JavaScript), Reduced: true}, theorem.UniSize(m)
 		c.Scope.UniSize = true
@@ -44,8 +49,9 @@ func randomClaim(roll sketch.Dice) (prove.Claim, theorem.Theorem) {
 		c.Scope.Unaligned = !c.Scope.UniSize && !c.Conclusion.Model.MO && roll(6) == 0
 		c.Scope.CompareExchange, c.Scope.FailedCompareExchange = true, m.Conventions().FailedCompareExchangeReads
 	}
-	s := t.Scope(theorem.Bound{ASW: true})
+	s := replay.Of(t).Vocabulary
 	c.Scope.ASW, c.Scope.AcqRel, c.Scope.Fences, c.Scope.Dependencies = s.ASW, s.AcqRel, s.Fences, s.Dependencies
+	c.Scope.Filled, c.Scope.Buffers = s.Filled, s.Buffers
 	return c, t
 }
 

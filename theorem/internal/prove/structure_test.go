@@ -1,6 +1,7 @@
 package prove
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -20,8 +21,8 @@ import (
 type structure struct {
 	Trial
 	x       *realExecution.Execution
-	ids     []event.ID // of the events other than Init
-	bytes   []int      // that are accessed
+	ids     []event.ID    // of the events other than Init
+	bytes   []event.Range // that are accessed
 	checker *model.Checker
 	origin  []event.ID // of the checker's events
 	tables  map[*logic.Predicate]map[logic.Arguments]bool
@@ -55,19 +56,25 @@ func (t Trial) Evaluate(ctx context.Context, x *realExecution.Execution) (met bo
 
 // check asks the real checker whether the premise holds, and keeps its witnesses.
 func (s *structure) check(ctx context.Context) (met bool, err error) {
-	for id, e := range s.x.Events[1:] {
-		s.ids = append(s.ids, event.ID(id+1))
-		for k := e.Range.Index; k < e.Range.End(); k++ {
-			s.bytes = append(s.bytes, k)
+	for id, e := range s.x.Events {
+		if e.Mode == event.Init {
+			continue
+		}
+		s.ids = append(s.ids, event.ID(id))
+		for k := range e.Range.Size {
+			if at := e.Range.Slice(k, 1); !slices.Contains(s.bytes, at) {
+				s.bytes = append(s.bytes, at)
+			}
 		}
 	}
-	s.bytes = slices.Compact(slices.Sorted(slices.Values(s.bytes)))
 	premise := s.claim.Premise
 	if s.checker, err = premise.Model.Checker(); err != nil {
 		return false, err
 	}
 	if premise.Scheme == nil {
-		s.checker.Set(s.x)
+		seen := s.x.Clone()
+		seen.ASW = slices.DeleteFunc(seen.ASW, func(edge event.Pair) bool { return premise.NoWaitEdges && sketch.IsWaitEdge(s.x, edge) })
+		s.checker.Set(seen)
 	} else if s.origin, err = premise.Scheme.Translate(s.x, &s.checker.Graph); err != nil {
 		return false, err
 	} else {
@@ -92,18 +99,18 @@ func (s *structure) atom(p *logic.Predicate, args logic.Arguments) bool {
 		return table[args]
 	}
 	var ids []event.ID
-	at := event.Range{Size: 1}
+	var at event.Range
 	for _, v := range args[:len(p.Parameters)] {
 		if v.Event != logic.None {
 			ids = append(ids, s.ids[v.Event])
 		} else {
-			at.Index = s.bytes[v.Byte]
+			at = s.bytes[v.Byte]
 		}
 	}
 	pair := event.Pair{From: ids[0], To: ids[len(ids)-1]}
 	a, b := &s.x.Events[pair.From], &s.x.Events[pair.To]
-	source := event.ID(-1)
-	if b.IsRead() && b.Range.Contains(at) {
+	source, init := event.ID(-1), s.initOf(b.Range.Block)
+	if b.IsRead() && b.Range.Overlaps(at) {
 		source = s.x.RBF[pair.To][at.Index-b.Range.Index]
 	}
 	truths := map[*logic.Predicate]bool{
@@ -112,9 +119,12 @@ func (s *structure) atom(p *logic.Predicate, args logic.Arguments) bool {
 		s.sb: a.Thread == b.Thread && pair.From < pair.To, s.asw: slices.Contains(s.x.ASW, pair),
 		s.depends[graph.Addr]: slices.Contains(s.x.Addr, pair), s.depends[graph.Data]: slices.Contains(s.x.Data, pair),
 		s.depends[graph.Ctrl]: slices.Contains(s.x.Ctrl, pair),
-		s.on:                  a.Range.Contains(at), s.same: a.Range.Size > 0 && a.Range == b.Range, s.overlap: a.Range.Overlaps(b.Range),
+		s.on:                  a.Range.Overlaps(at), s.same: a.Range.Size > 0 && a.Range == b.Range, s.overlap: a.Range.Overlaps(b.Range),
 		s.rbf: source == pair.From, s.rf: slices.Contains(s.x.RBF[pair.To], pair.From),
-		s.fresh: source == sketch.Init, s.readsInit: slices.Contains(s.x.RBF[pair.To], sketch.Init),
+		s.fresh: source == init, s.readsInit: slices.Contains(s.x.RBF[pair.To], init),
+		s.fills: a.Range == s.x.Events[init].Range, s.enters: sketch.IsWaitEdge(s.x, pair),
+		s.sameBuffer: a.Range.Size > 0 && b.Range.Size > 0 && a.Range.Block == b.Range.Block,
+		s.inBuffer:   a.Range.Size > 0 && a.Range.Block == at.Block,
 	}
 	for n, size := range s.sizes {
 		truths[size] = a.Range.Size == n
@@ -124,6 +134,10 @@ func (s *structure) atom(p *logic.Predicate, args logic.Arguments) bool {
 		panic("no meaning for " + p.Name)
 	}
 	return truth || !ok
+}
+
+func (s *structure) initOf(buffer event.Block) event.ID {
+	return event.ID(slices.IndexFunc(s.x.Events, func(e event.Event) bool { return e.Mode == event.Init && e.Range.Block == buffer }))
 }
 
 // tuples lists the arguments of a predicate over nodes of a view.
@@ -211,7 +225,7 @@ func (s *structure) adopt(p *logic.Predicate, which searched) error {
 	nodes, _ := s.members(s.premise.view)
 	for _, a := range nodes {
 		for _, b := range nodes {
-			i, j := s.nodeOf(a), s.nodeOf(b)
+			i, j := s.nodeOf(a, b), s.nodeOf(b, a)
 			s.tables[p][logic.Arguments{a, b}] = s.checker.Graph.CO.Has(i, j)
 			if which == searchedTot {
 				s.tables[p][logic.Arguments{a, b}] = slices.Index(s.checker.Tot(), i) < slices.Index(s.checker.Tot(), j)
@@ -224,21 +238,28 @@ func (s *structure) adopt(p *logic.Predicate, which searched) error {
 	return nil
 }
 
-// nodeOf returns the node of the checker's graph for one of the premise's view.
-func (s *structure) nodeOf(v logic.Value) int {
-	g, view := &s.checker.Graph, s.premise.view
-	constructor, at := view.sort.Constructors[v.Constructor], event.Range{Size: 1}
-	if v.Byte != logic.None {
-		at.Index = s.bytes[v.Byte]
-	} else if v.Event != logic.None {
-		at.Index = s.x.Events[s.ids[v.Event]].Range.Index
+// rangeOf returns some bytes that a node accesses, if it has an event or a byte.
+func (s *structure) rangeOf(v logic.Value) event.Range {
+	switch {
+	case v.Byte != logic.None:
+		return s.bytes[v.Byte]
+	case v.Event != logic.None:
+		return s.x.Events[s.ids[v.Event]].Range
 	}
+	return event.Range{}
+}
+
+// nodeOf returns the node of the checker's graph for one of the premise's view. An Init that stands for that
+// of every buffer becomes the one beside another node.
+func (s *structure) nodeOf(v, beside logic.Value) int {
+	g, view := &s.checker.Graph, s.premise.view
+	constructor, at := view.sort.Constructors[v.Constructor], cmp.Or(s.rangeOf(v), s.rangeOf(beside))
 	count, _ := g.Size()
 	for node := range count {
 		covers := slices.ContainsFunc(g.Cells(node), at.Overlaps)
 		switch id := g.Origin(node); {
 		case constructor == view.init:
-			if id == sketch.Init && (covers || view.style == initWhole) {
+			if e := g.Events[id]; e.Op.Has(event.Initial) && e.Range.Block == at.Block && (covers || view.style != initPerByte && view.style != initPerLocation) {
 				return node
 			}
 		case s.premise.machine == nil:

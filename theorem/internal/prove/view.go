@@ -16,10 +16,17 @@ import (
 type initStyle uint8
 
 const (
+	// initWhole is one Init that stands for that of every buffer, for a model that cannot tell.
 	initWhole initStyle = iota
+	// initRangeless is the same for a model with an Init for each byte, none of which has the range of an access.
+	initRangeless
+	initPerBuffer
 	initPerByte
 	initPerLocation
 )
+
+// isNamedByAccess reports whether each access gives a name to its Init, so that one Init has many names.
+func (s initStyle) isNamedByAccess() bool { return s == initPerBuffer || s == initPerLocation }
 
 // A view is the execution as one model sees it: the counterpart of a graph.Graph. Its nodes are Init, and
 // the events of the execution or the steps that they are compiled to.
@@ -40,6 +47,8 @@ type view struct {
 	earlier func(n, m term) formula
 	// links gives rmw and the dependencies of the scheme's own, for present nodes. It may be nil.
 	links func(in graph.Input, n, m term) formula
+	// noWaitEdges hides the asw edges of wait and notify.
+	noWaitEdges bool
 
 	defined map[graph.Binding]*logic.Predicate
 	exist   *logic.Predicate
@@ -48,13 +57,14 @@ type view struct {
 func (x *execution) newView(name string, style initStyle) *view {
 	v := &view{execution: x, name: name, style: style, defined: map[graph.Binding]*logic.Predicate{}}
 	v.sort = &logic.Sort{Name: x.unique(strings.ToUpper(name))}
-	v.init = v.sort.Add(x.unique(name+".Init"), style == initPerLocation, style == initPerByte)
+	v.init = v.sort.Add(x.unique(name+".Init"), style.isNamedByAccess(), style == initPerByte)
 	return v
 }
 
 // javaScript returns the view of a JavaScript model.
-func (x *execution) javaScript(name string, style initStyle, language access.Language) *view {
-	v := x.newView(name, style)
+func (x *execution) javaScript(name string, style initStyle, side Side) *view {
+	v, language := x.newView(name, style), side.Model.Language
+	v.noWaitEdges = side.NoWaitEdges
 	v.whole = []*logic.Constructor{v.sort.Add(x.unique(name+".event"), true, false)}
 	v.present = func(term) formula { return logic.True }
 	v.earlier = func(_, _ term) formula { return logic.False }
@@ -97,11 +107,11 @@ func (v *view) exists(n term) formula {
 	if v.exist == nil {
 		x, _, _ := v.nodes()
 		hasInit := logic.True
-		if v.style == initPerLocation {
+		if v.style.isNamedByAccess() {
 			hasInit = v.accesses(x.Event())
 		}
 		body := or(and(v.isInit(x), hasInit), and(not(v.isInit(x)), v.present(x)))
-		if v.style != initPerLocation && v.present(x) == logic.True {
+		if !v.style.isNamedByAccess() && v.present(x) == logic.True {
 			body = logic.True
 		}
 		v.exist = v.define(v.name+".exists", "", body, x)
@@ -109,10 +119,13 @@ func (v *view) exists(n term) formula {
 	return v.exist.Of(n)
 }
 
-// identical is equality of nodes. The Init of a location has a name for each access to it.
+// identical is equality of nodes. The Init of a location or a buffer has a name for each access to it.
 func (v *view) identical(n, m term) formula {
-	if v.style == initPerLocation {
+	switch v.style {
+	case initPerLocation:
 		return or(equal(n, m), and(v.isInit(n), v.isInit(m), v.same.Of(n.Event(), m.Event())))
+	case initPerBuffer:
+		return or(equal(n, m), and(v.isInit(n), v.isInit(m), v.sameBuffer.Of(n.Event(), m.Event())))
 	}
 	return equal(n, m)
 }
@@ -172,12 +185,30 @@ func (v *view) isOneByte(n term) formula {
 	return or(madeByAny(v.parts, n), and(truthValue(v.style == initPerByte), v.isInit(n)))
 }
 
-func (v *view) isEverywhere(n term) formula {
-	return and(truthValue(v.style == initWhole), v.isInit(n))
+func (v *view) isWholeInit(n term) formula {
+	return and(truthValue(v.style != initPerByte && v.style != initPerLocation), v.isInit(n))
+}
+
+// initialises holds if n is a whole Init, and m lies in its buffer.
+func (v *view) initialises(n, m term) formula {
+	if v.style == initPerBuffer {
+		return and(v.isInit(n), v.sameBuffer.Of(n.Event(), m.Event()))
+	}
+	return v.isWholeInit(n)
+}
+
+// isFilledBy holds if n is a whole Init, and m has its range.
+func (v *view) isFilledBy(n, m term) formula {
+	fills := and(truthValue(v.style != initRangeless), v.hasEventsRange(m), v.fills.Of(m.Event()))
+	return and(v.initialises(n, m), or(v.isInit(m), fills))
 }
 
 func (v *view) covers(n, k term) formula {
-	return and(v.isMemory(n), or(v.isEverywhere(n), and(v.hasEventsRange(n), v.on.Of(n.Event(), k)), and(v.isOneByte(n), equal(n.Byte(), k))))
+	initial := v.isWholeInit(n)
+	if v.style == initPerBuffer {
+		initial = and(initial, v.inBuffer.Of(n.Event(), k))
+	}
+	return and(v.isMemory(n), or(initial, and(v.hasEventsRange(n), v.on.Of(n.Event(), k)), and(v.isOneByte(n), equal(n.Byte(), k))))
 }
 
 func (v *view) hasSize(n term, bytes int) formula {
@@ -207,7 +238,7 @@ func (v *view) relation(in graph.Input, n, m term) formula {
 	case graph.SameThread:
 		return and(inThreads, v.sameThread.Of(a, b))
 	case graph.ASW:
-		return and(inThreads, v.asw.Of(a, b))
+		return and(inThreads, v.asw.Of(a, b), not(and(truthValue(v.noWaitEdges), v.enters.Of(b))))
 	case graph.Addr, graph.Data, graph.Ctrl:
 		reached := map[graph.Input]formula{graph.Addr: v.isMemory(m), graph.Data: v.isOp(m, event.Write), graph.Ctrl: logic.True}[in]
 		return and(inThreads, v.isOp(n, event.Read), or(own, and(v.depends[in].Of(a, b), reached)))
@@ -221,20 +252,20 @@ func (v *view) byRanges(in graph.Input, n, m term) formula {
 	whole, byteOfN, byteOfM := and(v.hasEventsRange(n), v.hasEventsRange(m)), v.isOneByte(n), v.isOneByte(m)
 	switch in {
 	case graph.Overlap:
-		return or(v.isEverywhere(n), v.isEverywhere(m), and(whole, v.overlap.Of(a, b)),
+		return or(v.initialises(n, m), v.initialises(m, n), and(whole, v.overlap.Of(a, b)),
 			and(byteOfN, v.of(graph.AtByte, n.Byte(), m)), and(byteOfM, v.of(graph.AtByte, m.Byte(), n)))
 	case graph.SameRange:
+		same := or(v.isFilledBy(n, m), v.isFilledBy(m, n), and(whole, v.same.Of(a, b)))
 		if byteOfN == logic.False {
-			return or(and(v.isEverywhere(n), v.isEverywhere(m)), and(whole, v.same.Of(a, b)))
+			return same
 		}
 		isByte := func(n term) formula { return or(v.isOneByte(n), and(v.hasEventsRange(n), v.size(n.Event(), 1))) }
-		return or(and(v.isEverywhere(n), v.isEverywhere(m)), and(whole, v.same.Of(a, b)),
-			and(or(byteOfN, byteOfM), isByte(n), isByte(m), v.of(graph.Overlap, n, m)))
+		return or(same, and(or(byteOfN, byteOfM), isByte(n), isByte(m), v.of(graph.Overlap, n, m)))
 	}
 	return and(v.isOp(n, event.Write), v.isOp(m, event.Read), or(
 		and(byteOfN, v.of(graph.RBF, n.Byte(), n, m)),
 		and(byteOfM, v.of(graph.RBF, m.Byte(), n, m)),
-		and(v.isEverywhere(n), v.hasEventsRange(m), v.readsInit.Of(b)),
+		and(v.initialises(n, m), v.hasEventsRange(m), v.readsInit.Of(b)),
 		and(whole, v.isInit(n), v.same.Of(a, b), v.readsInit.Of(b)),
 		and(whole, not(v.isInit(n)), v.rf.Of(a, b))))
 }

@@ -26,6 +26,9 @@ func Cycle(roll Dice, v Vocabulary) *Sketch {
 			c.reorder(roll, id)
 		}
 	}
+	for v.variesBuffers() && roll(3) == 2 {
+		c.rebufferRandomly(roll)
+	}
 	c.repairRandomly(roll)
 	return c.Sketch
 }

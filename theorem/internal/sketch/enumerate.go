@@ -34,11 +34,18 @@ type enumerator struct {
 
 func (e *enumerator) chooseAccess(i int) bool {
 	if i == len(e.Accesses) {
-		return e.canonical && !e.isCanonical() || e.chooseASW(0)
+		if e.canonical && !e.isCanonical() || !e.accessesMemory() {
+			return true
+		}
+		return e.chooseBuffer(0)
 	}
 	a := &e.Accesses[i]
-	for _, a.Range = range e.ranges {
-		for _, a.Kind = range e.kinds {
+	for _, a.Kind = range e.kinds {
+		ranges := e.ranges
+		if a.Kind.IsMarker() {
+			ranges = []event.Range{{}}
+		}
+		for _, a.Range = range ranges {
 			// A DataView can make any plain access one that tears; an atomic one never does.
 			for _, a.TearFree = range [...]bool{true, false} {
 				mode := a.Kind.Mode
@@ -74,7 +81,7 @@ func (e *enumerator) chooseDependency(id event.ID, d Dependency) bool {
 	}
 	a, free, forced := e.At(id), e.readsBefore(id), Reads(0)
 	switch {
-	case d == Data && !a.Kind.Writes():
+	case d == Data && !a.Kind.Writes(), d == Addr && a.Kind.IsMarker():
 		free = 0
 	case d == Ctrl:
 		forced = e.At(id - 1).On[Ctrl]
@@ -91,6 +98,35 @@ func (e *enumerator) chooseDependency(id event.ID, d Dependency) bool {
 	}
 }
 
+// chooseBuffer chooses the buffer of each access from the given one on.
+func (e *enumerator) chooseBuffer(i int) bool {
+	if !e.Vocabulary.variesBuffers() {
+		return e.chooseASW(0)
+	}
+	if i == len(e.Accesses) {
+		repaired := e.Clone()
+		repaired.repairBuffers()
+		return !slices.Equal(repaired.Accesses, e.Accesses) || e.chooseASW(0)
+	}
+	a := &e.Accesses[i]
+	for a.Buffer = range event.Block(i + 1) {
+		for _, a.Fills = range [...]bool{false, true} {
+			if e.fitsEarlierBuffers(i) && !e.chooseBuffer(i+1) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// fitsEarlierBuffers cuts short most choices of a buffer that the repair would undo.
+func (e *enumerator) fitsEarlierBuffers(i int) bool {
+	a := e.Accesses[i]
+	return !slices.ContainsFunc(e.Accesses[:i], func(b Access) bool {
+		return a.Range.Overlaps(b.Range) && a.Buffer != b.Buffer || a.Range == b.Range && a.Fills != b.Fills
+	})
+}
+
 // chooseASW decides whether each pair of accesses from the given one on has an asw edge.
 func (e *enumerator) chooseASW(pair int) bool {
 	n := len(e.Accesses)
@@ -101,7 +137,7 @@ func (e *enumerator) chooseASW(pair int) bool {
 		return false
 	}
 	edge := event.Pair{From: event.ID(1 + pair/n), To: event.ID(1 + pair%n)}
-	if e.At(edge.From).Thread == e.At(edge.To).Thread {
+	if !e.mayLink(edge, e.ASW) {
 		return true
 	}
 	e.ASW = append(e.ASW, edge)

@@ -33,18 +33,28 @@ func (s *Sketch) stored() []byte {
 }
 
 // Execution gives the sketch values: the n'th write stores n in each of its bytes, so that a read's value
-// tells its sources. The buffer is wider than any access, so Init never has the range of one.
+// tells its sources. The Init of the first buffer is event 0, and those of the others come last.
 func (s *Sketch) Execution() *execution.Execution {
-	ids, stored := s.IDs(), s.stored()
-	count := ids[len(s.Accesses)] + 1
+	ids, stored, buffers := s.IDs(), s.stored(), s.buffers()
+	last := ids[len(s.Accesses)]
+	count := int(last) + len(buffers)
 	x := &execution.Execution{Events: make([]event.Event, count), RBF: make([][]event.ID, count)}
-	size := 16
+	inits := make([]event.ID, len(buffers))
+	for b, bytes := range buffers {
+		if b > 0 {
+			inits[b] = last + event.ID(b)
+		}
+		whole := event.Range{Block: event.Block(b), Size: bytes.Size}
+		x.Events[inits[b]] = event.Event{Thread: event.NoThread, Mode: event.Init, Range: whole, TearFree: true}
+	}
 	for i, a := range s.Accesses {
 		id := ids[i+1]
-		size = max(size, (a.Range.End()+7)&^7)
 		e := &x.Events[id]
-		*e = event.Event{Thread: a.Thread, Range: a.Range, TearFree: a.TearFree}
+		*e = event.Event{Thread: a.Thread, TearFree: a.TearFree}
 		a.Kind.Mark(e)
+		if !a.Kind.IsMarker() {
+			e.Range = event.Range{Block: a.Buffer, Index: a.Range.Index - buffers[a.Buffer].Index, Size: a.Range.Size}
+		}
 		if a.Kind.Writes() {
 			e.Writes = slices.Repeat(event.Value{stored[i+1]}, a.Range.Size)
 		}
@@ -52,6 +62,9 @@ func (s *Sketch) Execution() *execution.Execution {
 			x.RBF[id], e.Reads = make([]event.ID, a.Range.Size), make(event.Value, a.Range.Size)
 			for k, w := range a.From[:a.Range.Size] {
 				x.RBF[id][k], e.Reads[k] = ids[w], stored[w]
+				if w == Init {
+					x.RBF[id][k] = inits[a.Buffer]
+				}
 			}
 		}
 		if e.Failed && s.Vocabulary.WritesBack {
@@ -65,9 +78,11 @@ func (s *Sketch) Execution() *execution.Execution {
 		x.Data = appendEdges(x.Data, ids, a.On[Data], id)
 		x.Ctrl = appendEdges(x.Ctrl, ids, a.On[Ctrl], id)
 	}
-	x.Events[Init] = event.Event{Thread: event.NoThread, Mode: event.Init, Range: event.Range{Size: size}, TearFree: true}
 	for _, p := range s.ASW {
 		x.ASW = append(x.ASW, event.Pair{From: ids[p.From], To: ids[p.To]})
+		if to := &x.Events[ids[p.To]]; to.IsRead() {
+			to.Label = waitLabel
+		}
 	}
 	return x
 }

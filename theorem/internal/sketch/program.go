@@ -3,12 +3,12 @@ package sketch
 import (
 	"encoding/binary"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/execution"
-	"github.com/tearfree/tearfree/relation"
 )
 
 // A Program is a litmus file, and the outcome that shows a sketch in it.
@@ -19,14 +19,46 @@ type Program struct {
 }
 
 // Program returns a litmus file in which only this sketch's execution has the outcome, since each value
-// tells its sources. An asw edge becomes a flag in a second buffer.
+// tells its sources. A wait edge becomes a notify that finds a waiter, and any other asw edge a flag.
 //
 // If guarded, each thread stops as soon as a read departs from the sketch. A race-free sketch then gives
 // a race-free program.
 func (s *Sketch) Program(title string, guarded bool) Program {
-	p := printer{Sketch: s, x: s.Execution(), ids: s.IDs(), variables: map[event.ID]string{}, guarded: guarded, flags: s.ASW}
+	return s.program(title, guarded, s.isWaitEdge)
+}
+
+// Programs yields [Sketch.Program], and then other ways to write it. They add other events to the sketch's
+// own, and an unusual model may be disturbed by some and not by others.
+func (s *Sketch) Programs(title string, guarded bool) iter.Seq[Program] {
+	return func(yield func(Program) bool) {
+		always, never := func(event.Pair) bool { return true }, func(event.Pair) bool { return false }
+		seen := map[string]bool{}
+		for _, guarded := range []bool{guarded, false} {
+			for _, waits := range []func(event.Pair) bool{s.isWaitEdge, always, never} {
+				p := s.program(title, guarded, waits)
+				if !seen[p.Source] && !yield(p) {
+					return
+				}
+				seen[p.Source] = true
+			}
+		}
+	}
+}
+
+func (s *Sketch) isWaitEdge(edge event.Pair) bool { return s.At(edge.To).Kind != startOrJoin }
+
+// program makes some asw edges by wait and notify, and the others by flags.
+func (s *Sketch) program(title string, guarded bool, waits func(event.Pair) bool) Program {
+	p := printer{Sketch: s, x: s.Execution(), ids: s.IDs(), variables: map[event.ID]string{}, guarded: guarded}
+	for _, edge := range s.ASW {
+		if waits(edge) {
+			p.waits = append(p.waits, edge)
+		} else {
+			p.flags = append(p.flags, edge)
+		}
+	}
 	if guarded {
-		p.flags = slices.Concat(p.flags, s.neededFlags())
+		p.flags = append(p.flags, s.neededFlags()...)
 	}
 	threads := event.Thread(0)
 	for _, a := range s.Accesses {
@@ -39,7 +71,9 @@ func (s *Sketch) Program(title string, guarded bool) Program {
 	if title != "" {
 		fmt.Fprintf(&b, "// %s\n", strings.Join(strings.Fields(title), " "))
 	}
-	fmt.Fprintf(&b, "const buffer = new SharedArrayBuffer(%d);\n", p.x.Events[0].Range.Size)
+	for block, bytes := range s.buffers() {
+		fmt.Fprintf(&b, "const %s = new SharedArrayBuffer(%d);\n", inBuffer("buffer", event.Block(block)), bytes.Size)
+	}
 	slices.Sort(p.declarations)
 	b.WriteString(strings.Join(p.declarations, ""))
 	if len(p.Names) > 0 {
@@ -57,18 +91,14 @@ func (s *Sketch) Program(title string, guarded bool) Program {
 // ordered after only when it has the expected source.
 func (s *Sketch) neededFlags() []event.Pair {
 	var sw []event.Pair
-	ordered := relation.New(len(s.Accesses) + 1)
 	for i, a := range s.Accesses {
 		for j, b := range s.Accesses {
-			if a.Thread == b.Thread && i < j {
-				ordered.Add(i+1, j+1)
-			}
-			if a.Thread != b.Thread && b.Kind.Reads() && synchronises(a, b) && slices.Contains(b.From[:b.Range.Size], event.ID(i+1)) {
+			if a.Thread != b.Thread && synchronises(a, b) && b.ReadsFrom(event.ID(i+1)) {
 				sw = append(sw, event.Pair{From: event.ID(i + 1), To: event.ID(j + 1)})
 			}
 		}
 	}
-	sb := new(relation.Relation).Copy(ordered)
+	sb, ordered := s.sequencedBefore(), s.sequencedBefore()
 	for _, p := range sw {
 		row := ordered.Row(int(p.From))
 		row.Union(row, sb.Row(int(p.To)))
@@ -99,7 +129,7 @@ type printer struct {
 	ids          []event.ID          // in x
 	variables    map[event.ID]string // that hold what each access has read
 	guarded      bool
-	flags        []event.Pair
+	flags, waits []event.Pair // the edges that each makes
 	declarations []string
 	body         strings.Builder
 	tests        []string
@@ -115,32 +145,55 @@ func (p *printer) thread(t event.Thread) {
 			continue
 		}
 		id := event.ID(i + 1)
-		for n, flag := range p.flags {
-			if flag.To == id {
-				p.guard = p.read(fmt.Sprintf("Atomics.load(%s, %d)", p.flagArray(), n), event.Value{1})
-			}
-		}
+		p.arrive(id)
 		p.order(id)
-		e := p.x.Events[p.ids[id]]
-		if code := p.access(a, e); a.Kind.Reads() {
-			test := p.read(code, e.Reads)
+		switch e := p.x.Events[p.ids[id]]; {
+		case a.Kind.Reads():
+			test := p.read(p.access(a, e), e.Reads)
 			p.variables[id] = p.Names[len(p.Names)-1]
 			if p.guarded {
 				p.guard = test
 			}
-		} else {
-			p.statement(code)
+		case a.Kind.Writes():
+			p.statement(p.access(a, e))
+		case !slices.ContainsFunc(p.ASW, func(edge event.Pair) bool { return edge.From == id || edge.To == id }):
+			// An edge would make this marker. Alone, it is a notify in a critical section that nothing else enters.
+			p.statement(fmt.Sprintf("Atomics.notify(new Int32Array(%s), 0)", p.declare(fmt.Sprint("alone", id), "SharedArrayBuffer(4)")))
 		}
-		for n, flag := range p.flags {
-			if flag.From == id {
-				p.statement(fmt.Sprintf("Atomics.store(%s, %d, 1)", p.flagArray(), n))
-			}
-		}
+		p.depart(id)
 	}
 	for p.depth--; p.depth > 0; p.depth-- {
 		p.line("}")
 	}
 	p.body.WriteString("});\n")
+}
+
+// arrive prints the end of each edge into an access. What follows runs only if the edge is there.
+func (p *printer) arrive(id event.ID) {
+	for n, edge := range p.flags {
+		if edge.To == id {
+			p.guard = p.read(fmt.Sprintf("Atomics.load(%s, %d)", p.flagArray(), n), event.Value{1})
+		}
+	}
+	for n, edge := range p.waits {
+		if edge.To == id {
+			p.guard = p.read(fmt.Sprintf("Atomics.notify(%s, %d)", p.queueArray(), n), event.Value{1})
+		}
+	}
+}
+
+// depart prints the start of each edge out of an access.
+func (p *printer) depart(id event.ID) {
+	for n, edge := range p.flags {
+		if edge.From == id {
+			p.statement(fmt.Sprintf("Atomics.store(%s, %d, 1)", p.flagArray(), n))
+		}
+	}
+	for n, edge := range p.waits {
+		if edge.From == id {
+			p.statement(fmt.Sprintf("Atomics.waitAsync(%s, %d, 0)", p.queueArray(), n))
+		}
+	}
 }
 
 func (p *printer) line(code string) { p.body.WriteString(strings.Repeat("  ", p.depth) + code + "\n") }
@@ -184,4 +237,16 @@ func (p *printer) declare(name, value string) string {
 
 func (p *printer) flagArray() string {
 	return p.declare("flags", fmt.Sprintf("Uint8Array(new SharedArrayBuffer(%d))", len(p.flags)))
+}
+
+func (p *printer) queueArray() string {
+	return p.declare("queues", fmt.Sprintf("Int32Array(new SharedArrayBuffer(%d))", 4*len(p.waits)))
+}
+
+// inBuffer returns a name as it is for one of the buffers.
+func inBuffer(name string, buffer event.Block) string {
+	if buffer == 0 {
+		return name
+	}
+	return fmt.Sprintf("%s_%d", name, buffer)
 }

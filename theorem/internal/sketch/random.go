@@ -62,14 +62,25 @@ func (s *Sketch) interleave(roll Dice) {
 func (s *Sketch) Mutate(roll Dice) *Sketch {
 	c := s.Clone()
 	for range 1 + roll(3)/2 {
-		if s.Vocabulary.ordersMore() && roll(4) == 0 {
-			c.reorder(roll, event.ID(1+roll(len(c.Accesses))))
-		} else {
+		switch {
+		case s.Vocabulary.ordersMore() && roll(4) == 0:
+			c.reorder(roll, c.anyAccess(roll))
+		case s.Vocabulary.variesBuffers() && roll(12) == 0:
+			c.rebufferRandomly(roll)
+		default:
 			c.mutate(roll)
 		}
 		c.repairRandomly(roll)
 	}
 	return c
+}
+
+func (s *Sketch) anyAccess(roll Dice) event.ID { return event.ID(1 + roll(len(s.Accesses))) }
+
+func (v Vocabulary) variesBuffers() bool { return v.Filled || v.Buffers }
+
+func (s *Sketch) rebufferRandomly(roll Dice) {
+	s.rebuffer(s.anyAccess(roll), event.Block(roll(3)), roll(2) == 0)
 }
 
 // ordersMore reports whether the vocabulary has fences or dependencies.
@@ -91,8 +102,8 @@ func (s *Sketch) reorder(roll Dice, id event.ID) {
 }
 
 func (s *Sketch) mutate(roll Dice) {
-	id := event.ID(1 + roll(len(s.Accesses)))
-	a, other := s.At(id), event.ID(1+roll(len(s.Accesses)))
+	id, other := s.anyAccess(roll), s.anyAccess(roll)
+	a := s.At(id)
 	switch n := roll(24); {
 	case n < 10 && a.Kind.Reads():
 		source := pick(roll, s.Writers(id, roll(a.Range.Size))...)
@@ -115,7 +126,7 @@ func (s *Sketch) mutate(roll Dice) {
 		i := roll(a.Range.Size)
 		a.From[i] = pick(roll, s.Writers(id, i)...)
 	case n < 22:
-		a.Range = event.Range{Index: s.At(other).Range.Index + roll(s.At(other).Range.Size), Size: pick(roll, 1, 2, 4, 2, 8)}
+		a.Range = event.Range{Index: s.At(other).Range.Index + roll(max(s.At(other).Range.Size, 1)), Size: pick(roll, 1, 2, 4, 2, 8)}
 		if roll(2) == 0 {
 			a.Range.Index &^= a.Range.Size - 1
 		} else if !a.Range.IsAligned() { // only a DataView can do that
@@ -126,8 +137,8 @@ func (s *Sketch) mutate(roll Dice) {
 		a.TearFree = a.Kind.Mode.IsAtomic()
 	case len(s.ASW) > 0 && roll(2) == 0:
 		s.ASW = s.ASW[1:]
-	case s.Vocabulary.ASW && s.At(other).Thread != a.Thread && !slices.Contains(s.ASW, event.Pair{From: id, To: other}):
-		s.ASW = append(s.ASW, event.Pair{From: id, To: other})
+	case s.Vocabulary.ASW && s.At(other).Thread != a.Thread:
+		s.link(id, other, pick(roll, startOrJoin, notify))
 	}
 }
 
@@ -145,6 +156,7 @@ func (s *Sketch) repairRandomly(roll Dice) {
 
 // retype makes an access one that a typed array, or if it is unaligned a DataView, would make.
 func (a *Access) retype() {
+	a.Range.Size = max(a.Range.Size, 1) // it may have been a marker
 	if a.Kind.Mode.IsAtomic() {
 		a.Range.Index &^= a.Range.Size - 1
 	}
@@ -169,13 +181,16 @@ func Random(roll Dice, shape Shape, space Space) *Sketch {
 		for i := roll(3); i > 0 && space.ordersMore(); i-- {
 			s.reorder(roll, id)
 		}
-		if other := event.ID(1 + roll(len(s.Accesses))); space.ASW && s.At(other).Thread != s.At(id).Thread && roll(3) == 0 {
-			s.ASW = append(s.ASW, event.Pair{From: id, To: other})
+		if space.ASW {
+			s.ASW = append(s.ASW, event.Pair{From: id, To: s.anyAccess(roll)}) // the repair keeps it if it fits
+		}
+		if space.variesBuffers() && roll(2) == 0 {
+			s.rebufferRandomly(roll)
 		}
 	}
 	s.repairRandomly(roll)
 	// Now and then a read tears for no reason.
-	if id := event.ID(1 + roll(len(s.Accesses))); s.At(id).Kind.Reads() {
+	if id := s.anyAccess(roll); s.At(id).Kind.Reads() {
 		s.At(id).From[0] = pick(roll, s.Writers(id, 0)...)
 	}
 	return s

@@ -36,6 +36,7 @@ func (s *Sketch) simplifications() iter.Seq[*Sketch] {
 		}
 		edits = append(edits, (*Sketch).compact)
 		for i, a := range s.Accesses {
+			edits = append(edits, func(c *Sketch) { c.rebuffer(event.ID(i+1), c.firstWideBuffer(), false) })
 			for _, offset := range []int{0, a.Range.Size / 2} {
 				edits = append(edits, func(c *Sketch) { c.halveAll(a.Range, offset) })
 			}
@@ -116,34 +117,28 @@ func (s *Sketch) halveAll(r event.Range, offset int) {
 
 // remove takes an access out. Its readers read from its heir instead.
 func (s *Sketch) remove(id, heir event.ID) {
-	renumber := func(other *event.ID) {
-		if *other > id {
-			*other--
-		}
-	}
 	thread := s.At(id).Thread
 	s.Accesses = slices.Delete(s.Accesses, int(id-1), int(id))
+	s.ASW = slices.DeleteFunc(s.ASW, func(p event.Pair) bool { return p.From == id || p.To == id })
 	emptied := !slices.ContainsFunc(s.Accesses, func(a Access) bool { return a.Thread == thread })
 	for j := range s.Accesses {
 		a := &s.Accesses[j]
-		for i := range a.From {
-			if a.From[i] == id {
-				a.From[i] = heir
-			}
-			renumber(&a.From[i])
-		}
-		for d, reads := range a.On {
-			a.On[d] = reads.without(id)
+		for d := range a.On {
+			a.On[d] &^= 1 << id
 		}
 		if emptied && a.Thread > thread {
 			a.Thread--
 		}
 	}
-	s.ASW = slices.DeleteFunc(s.ASW, func(p event.Pair) bool { return p.From == id || p.To == id })
-	for i := range s.ASW {
-		renumber(&s.ASW[i].From)
-		renumber(&s.ASW[i].To)
-	}
+	s.renumber(func(other event.ID) event.ID {
+		if other == id {
+			other = heir
+		}
+		if other > id {
+			other--
+		}
+		return other
+	})
 }
 
 // compact gives each distinct range one byte, from 0 up.
@@ -151,6 +146,9 @@ func (s *Sketch) compact() {
 	var seen []event.Range
 	for i := range s.Accesses {
 		a := &s.Accesses[i]
+		if a.Kind.IsMarker() {
+			continue
+		}
 		if !slices.Contains(seen, a.Range) {
 			seen = append(seen, a.Range)
 		}

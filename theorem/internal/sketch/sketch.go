@@ -1,5 +1,5 @@
-// Package sketch holds executions without values, over one buffer. Searches and generators work on
-// sketches, since no axiom looks at a value.
+// Package sketch holds executions without values. Searches and generators work on sketches, since no axiom
+// looks at a value. A sketch turns into an execution, and into a program that has that execution.
 package sketch
 
 import (
@@ -9,12 +9,17 @@ import (
 	"github.com/tearfree/tearfree/internal/access"
 )
 
-// An Access is an event of a thread.
+// An Access is an event of a thread. It may also be a marker, which has no range.
 type Access struct {
-	Thread   event.Thread
-	Kind     access.Kind
+	Thread event.Thread
+	Kind   access.Kind
+	// Range lies in one row of bytes, in which all the buffers stand side by side.
 	Range    event.Range
 	TearFree bool
+	// Buffer numbers the buffers as they first appear, and Fills says that the range is the whole buffer.
+	// A buffer that no access fills is wider than any access.
+	Buffer event.Block
+	Fills  bool
 	// From holds the source of each byte of a read.
 	From [8]event.ID
 	// Fence is the mode of a fence between the access and the one before it in its thread, or NoFence.
@@ -24,7 +29,7 @@ type Access struct {
 	On [Dependencies]Reads
 }
 
-// A Sketch is an execution. Event 0 is Init, and event i+1 is Accesses[i], which are in order of thread.
+// A Sketch is an execution. Event 0 stands for the Init of each buffer, and event i+1 is Accesses[i], which are in order of thread.
 // Fences have no IDs here.
 type Sketch struct {
 	Accesses []Access
@@ -73,6 +78,8 @@ func (s *Sketch) readsBefore(id event.ID) (reads Reads) {
 // Repair makes an edited sketch well-formed. Each byte whose source no longer writes it gets another,
 // picked from those that do.
 func (s *Sketch) Repair(pick func(writers []event.ID) event.ID) {
+	s.repairMarkers()
+	s.repairBuffers()
 	for id := Init + 1; int(id) <= len(s.Accesses); id++ {
 		a := s.At(id)
 		for i := range a.From {

@@ -104,7 +104,7 @@ func (s Shape) EqualThreads() iter.Seq2[[2]int, int] {
 // Contains reports whether every access of a sketch has one of the ranges.
 func (s Space) Contains(sketch *Sketch) bool {
 	ranges := s.Ranges()
-	return !slices.ContainsFunc(sketch.Accesses, func(a Access) bool { return !slices.Contains(ranges, a.Range) })
+	return !slices.ContainsFunc(sketch.Accesses, func(a Access) bool { return !a.Kind.IsMarker() && !slices.Contains(ranges, a.Range) })
 }
 
 // Size returns the number of accesses.

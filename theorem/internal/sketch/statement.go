@@ -51,15 +51,16 @@ func (p *printer) access(a Access, e event.Event) string {
 		element = "Big" + element
 	}
 	written := p.depending(literal(e.Writes), big, a.On[Data])
+	buffer := inBuffer("buffer", a.Buffer)
 	if !a.Range.IsAligned() || a.TearFree != event.TearFree(a.Kind.Mode, a.Range) {
-		view, offset := p.declare("view", "DataView(buffer)"), p.depending(fmt.Sprint(a.Range.Index), false, a.On[Addr])
+		view, offset := p.declare(inBuffer("view", a.Buffer), "DataView("+buffer+")"), p.depending(fmt.Sprint(e.Range.Index), false, a.On[Addr])
 		if a.Kind.Reads() {
 			return fmt.Sprintf("%s.get%s(%s, true)", view, element, offset)
 		}
 		return fmt.Sprintf("%s.set%s(%s, %s, true)", view, element, offset, written)
 	}
-	array := p.declare(fmt.Sprintf("u%d", 8*a.Range.Size), element+"Array(buffer)")
-	index := p.depending(fmt.Sprint(a.Range.Index/a.Range.Size), false, a.On[Addr])
+	array := p.declare(inBuffer(fmt.Sprintf("u%d", 8*a.Range.Size), a.Buffer), element+"Array("+buffer+")")
+	index := p.depending(fmt.Sprint(e.Range.Index/a.Range.Size), false, a.On[Addr])
 	switch {
 	case a.Kind.Mode.IsAtomic():
 		return atomicCall(a, e, []string{array, index}, written)

@@ -16,12 +16,19 @@ type Vocabulary struct {
 	// one: on hardware the read sees the write before it.
 	WritesBack bool
 
+	// ASW adds markers, and the asw edges that lead to them or to a wait.
 	ASW, AcqRel, Fences, Dependencies bool
+
+	// Filled adds buffers that are exactly as wide as an access. Buffers adds any number of wider ones,
+	// where there is otherwise one.
+	Filled, Buffers bool
 }
 
 // Has reports whether the vocabulary has a kind.
 func (v Vocabulary) Has(k access.Kind) bool {
 	switch {
+	case k.IsMarker():
+		return v.ASW && k.Mode == event.Unordered
 	case k.Index() < 0 || k.Mode == event.AcqRel && !v.AcqRel:
 		return false
 	case k.Action == access.CompareExchange:
@@ -34,9 +41,9 @@ func (v Vocabulary) Has(k access.Kind) bool {
 	return true
 }
 
-// Kinds returns the kinds of access.
+// Kinds returns the kinds of access and of marker.
 func (v Vocabulary) Kinds() []access.Kind {
-	return slices.DeleteFunc(slices.Clone(access.Kinds[:]), func(k access.Kind) bool { return k.Action == access.Fence || !v.Has(k) })
+	return slices.DeleteFunc(slices.Concat(access.Kinds[:], []access.Kind{startOrJoin, notify}), func(k access.Kind) bool { return k.Action == access.Fence || !v.Has(k) })
 }
 
 // NoFence is the mode of the fence that an access lacks.
@@ -76,6 +83,3 @@ func (r Reads) All() iter.Seq[event.ID] {
 		}
 	}
 }
-
-// without returns the set once an access has been removed, and the later ones renumbered.
-func (r Reads) without(id event.ID) Reads { return r&(1<<id-1) | r>>(id+1)<<id }

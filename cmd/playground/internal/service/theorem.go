@@ -58,24 +58,30 @@ func (j *job) decide(ctx context.Context, m litmus.Model) (Reply, error) {
 		if err != nil {
 			return Reply{}, err
 		}
-		return Reply{Finding: findingOf(r, r.String(), r.Holds(), "holds")}, nil
+		return Reply{Finding: findingOf(r, r, r.Holds(), "holds")}, nil
 	}
 	j.send(Reply{Progress: "Looking for a proof"})
 	proof, err := theorem.Prover{Searcher: searcher, Bound: bound}.Prove(ctx, claim)
 	if err != nil {
 		return Reply{}, err
 	}
-	return Reply{Finding: findingOf(proof.Search, proof.String(), proof.Proved(), "proved")}, nil
+	return Reply{Finding: findingOf(proof, proof.Search, proof.Proved(), "proved")}, nil
 }
 
-// findingOf takes the search that was made, if any, and the verdict to give on success.
-func findingOf(search *theorem.Result, text string, succeeded bool, success string) *Finding {
-	f := &Finding{Verdict: "undecided", Text: text}
+// An answer is a search's result or a proof.
+type answer interface {
+	fmt.Stringer
+	NotCovered() []string
+}
+
+// findingOf takes an answer, the search that was made for it, if any, and the verdict to give on success.
+func findingOf(a answer, search *theorem.Result, succeeded bool, success string) *Finding {
+	f := &Finding{Verdict: "undecided", Text: a.String(), Warnings: search.Warnings()}
 	if succeeded {
 		f.Verdict = success
-	}
-	if search != nil {
-		f.Warnings = search.Warnings()
+		for _, gap := range a.NotCovered() {
+			f.Warnings = append(f.Warnings, "Not covered: "+gap)
+		}
 	}
 	if search != nil && search.Counterexample != nil {
 		f.Verdict, f.Program = "fails", search.Counterexample.Program
