@@ -157,7 +157,7 @@ func newProgressBar(w io.Writer) progressBar {
 func (b progressBar) show(p theorem.Progress) {
 	const width = 30
 	filled := width * p.Done / max(p.Total, 1)
-	b.draw(fmt.Sprintf("[%-*s] %d/%d shapes, clear up to size %d", width, strings.Repeat("#", filled), p.Done, p.Total, p.Cleared))
+	b.draw(fmt.Sprintf("[%-*s] %d/%d parts, clear up to size %d", width, strings.Repeat("#", filled), p.Done, p.Total, p.Cleared))
 }
 
 func (b progressBar) clear() { b.draw("") }

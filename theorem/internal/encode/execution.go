@@ -1,4 +1,3 @@
-// Package encode turns the terms of a model into a SAT formula over an unknown execution of a given shape.
 package encode
 
 import (
