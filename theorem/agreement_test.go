@@ -92,9 +92,9 @@ func TestEveryMethodAgreesOnAnExecution(t *testing.T) {
 		roll := drawDice(t)
 		e := randomEdit(roll)
 		for range 8 {
-			shapes := sketch.Shapes(1 + roll(4))
-			shape := shapes[roll(len(shapes))]
-			s := sketch.Random(roll, shape, e.claim.Space(e.bound))
+			divisions := sketch.Divisions(1 + roll(4))
+			division := divisions[roll(len(divisions))]
+			s := sketch.Random(roll, division, e.claim.Space(e.bound))
 			x := s.Execution()
 			fail := func(format string, args ...any) {
 				t.Fatalf("%s\n%v\n%v\n%s", fmt.Sprintf(format, args...), e, x, s.Program("", false).Source)
@@ -108,10 +108,10 @@ func TestEveryMethodAgreesOnAnExecution(t *testing.T) {
 			tally.Count("counterexample", !d.Holds)
 
 			// The encoding may admit too much where it has a fixed point or chooses write-backs for a premise, but never too little.
-			premise, candidate, err := theorem.AskSolver(t.Context(), e.claim, shape, e.bound, s)
+			premise, suspect, err := theorem.AskSolver(t.Context(), e.claim, division, e.bound, s)
 			exact := !strings.Contains(e.String(), "\nf = ") && !(s.Vocabulary.WritesBack && e.claim.Name().Target == "")
-			if err != nil || d.Premise && !premise || exact && premise && !d.Premise || !d.Holds && !candidate {
-				fail("Decide says %+v, and the solver premise=%t candidate=%t, %v", d, premise, candidate, err)
+			if err != nil || d.Premise && !premise || exact && premise && !d.Premise || !d.Holds && !suspect {
+				fail("Decide says %+v, and the solver premise=%t suspect=%t, %v", d, premise, suspect, err)
 			}
 
 			// A program makes a marker or an asw edge with further events, and cannot show which write-back a read saw.

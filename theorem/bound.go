@@ -78,12 +78,12 @@ func (t Theorem) space(b Bound) sketch.Space {
 	return sketch.Space{Bytes: b.Bytes, Wide: b.Wide, Unaligned: b.Unaligned, Vocabulary: v}
 }
 
-// shapes lists the parts of a search, smallest first. A shape is the lengths of the threads.
-func (b Bound) shapes() (shapes []sketch.Shape) {
+// divisions lists the parts of a search, smallest first. Each is a way to divide some accesses among threads.
+func (b Bound) divisions() (divisions []sketch.Division) {
 	for n := 1; n <= b.Events; n++ {
-		shapes = append(shapes, sketch.Shapes(n)...)
+		divisions = append(divisions, sketch.Divisions(n)...)
 	}
-	return shapes
+	return divisions
 }
 
 // A Scope is what the executions of a search have beyond plain and SeqCst loads, stores and RMWs.

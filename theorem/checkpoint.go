@@ -17,16 +17,16 @@ import (
 
 var checkpointHeader = format.Header{Format: "tearfree-checkpoint", Version: 3}
 
-// A checkpoint is what a search has shown. It speaks of shapes, not of how they were searched, so it
+// A checkpoint is what a search has shown. It speaks of divisions, not of how they were searched, so it
 // stays true when the encoding or the solver changes.
 type checkpoint struct {
 	format.Header
 	Name        Name   `json:"name"`
 	Fingerprint string `json:"fingerprint"`
 	Bound       Bound  `json:"bound"`
-	// Cleared lists the shapes that have no counterexample.
+	// Cleared lists the divisions that have no counterexample.
 	Cleared []string `json:"cleared"`
-	// Failing is the first shape known to have one.
+	// Failing is the first division known to have one.
 	Failing        string          `json:"failing,omitempty"`
 	Counterexample *Counterexample `json:"counterexample,omitempty"`
 
@@ -45,34 +45,34 @@ type checkpoint struct {
 	unconfirmed *execution.Execution
 }
 
-func (c *checkpoint) note(shape sketch.Shape, f finding) {
+func (c *checkpoint) note(division sketch.Division, f finding) {
 	switch {
 	case f.counterexample != nil:
-		c.Failing, c.Counterexample = shape.String(), f.counterexample
+		c.Failing, c.Counterexample = division.String(), f.counterexample
 	case f.unconfirmed == nil:
-		c.Cleared = append(c.Cleared, shape.String())
+		c.Cleared = append(c.Cleared, division.String())
 	case c.unconfirmed == nil || len(f.unconfirmed.Events) < len(c.unconfirmed.Events):
 		c.unconfirmed = f.unconfirmed
 	}
 }
 
-// firstFailing returns the index of the failing shape, or len(shapes) if it is not among them.
-func (c *checkpoint) firstFailing(shapes []sketch.Shape) int {
-	for i := 0; c.Failing != "" && i < len(shapes); i++ {
-		if shapes[i].String() == c.Failing {
+// firstFailing returns the index of the failing division, or len(divisions) if it is not among them.
+func (c *checkpoint) firstFailing(divisions []sketch.Division) int {
+	for i := 0; c.Failing != "" && i < len(divisions); i++ {
+		if divisions[i].String() == c.Failing {
 			return i
 		}
 	}
-	return len(shapes)
+	return len(divisions)
 }
 
 func (c *checkpoint) result() *Result {
-	r, shapes := &Result{Name: c.Name, Bound: c.Bound, Cleared: c.Bound.Events, Scope: c.Scope, Vacuous: c.Vacuous}, c.Bound.shapes()
+	r, divisions := &Result{Name: c.Name, Bound: c.Bound, Cleared: c.Bound.Events, Scope: c.Scope, Vacuous: c.Vacuous}, c.Bound.divisions()
 	r.Unconfirmed, r.Gaps = c.unconfirmed, strings.Join(describeGaps(c.NotCovered), "\n")
-	if i := slices.IndexFunc(shapes, func(s sketch.Shape) bool { return !slices.Contains(c.Cleared, s.String()) }); i >= 0 {
-		r.Cleared = shapes[i].Size() - 1
+	if i := slices.IndexFunc(divisions, func(s sketch.Division) bool { return !slices.Contains(c.Cleared, s.String()) }); i >= 0 {
+		r.Cleared = divisions[i].Size() - 1
 	}
-	if c.firstFailing(shapes) < len(shapes) {
+	if c.firstFailing(divisions) < len(divisions) {
 		r.Counterexample = c.Counterexample
 	}
 	return r
@@ -109,9 +109,9 @@ func (c *checkpoint) absorb(other *checkpoint) error {
 	if err := c.matches(other); err != nil {
 		return err
 	}
-	for _, shape := range other.Cleared {
-		if !slices.Contains(c.Cleared, shape) {
-			c.Cleared = append(c.Cleared, shape)
+	for _, division := range other.Cleared {
+		if !slices.Contains(c.Cleared, division) {
+			c.Cleared = append(c.Cleared, division)
 		}
 	}
 	for _, g := range other.NotCovered {
@@ -119,7 +119,7 @@ func (c *checkpoint) absorb(other *checkpoint) error {
 			c.NotCovered = append(c.NotCovered, g)
 		}
 	}
-	if all := (Bound{Events: maxEvents}).shapes(); other.firstFailing(all) < c.firstFailing(all) {
+	if all := (Bound{Events: maxEvents}).divisions(); other.firstFailing(all) < c.firstFailing(all) {
 		c.Failing, c.Counterexample = other.Failing, other.Counterexample
 	}
 	return nil
@@ -134,16 +134,16 @@ func parseCheckpoint(data []byte) (*checkpoint, error) {
 		return nil, err
 	}
 	known := map[string]bool{}
-	for _, shape := range (Bound{Events: maxEvents}).shapes() {
-		known[shape.String()] = true
+	for _, division := range (Bound{Events: maxEvents}).divisions() {
+		known[division.String()] = true
 	}
-	for _, shape := range c.Cleared {
-		if !known[shape] || shape == c.Failing {
-			return nil, fmt.Errorf("%q is not a shape that could have been cleared", shape)
+	for _, division := range c.Cleared {
+		if !known[division] || division == c.Failing {
+			return nil, fmt.Errorf("%q is not a division that could have been cleared", division)
 		}
 	}
 	if (c.Failing != "" || c.Counterexample != nil) && (!known[c.Failing] || c.Counterexample == nil || c.Counterexample.Execution == nil) {
-		return nil, errors.New("a counterexample needs a failing shape and an execution")
+		return nil, errors.New("a counterexample needs a failing division and an execution")
 	}
 	if c.Version < 3 {
 		c.NotCovered = []gap{gapOldSearch}

@@ -28,7 +28,7 @@ type Counterexample struct {
 
 const unconfirmed = "an execution breaks it, but no program made from that execution does"
 
-// mostUnconfirmed is how many executions of one shape may fail to give a program before a search leaves that shape.
+// mostUnconfirmed is how many executions of one division may fail to give a program before a search leaves that division.
 const mostUnconfirmed = 32
 
 // counterexample returns the first of some sketches whose program shows the failure, or nil.
@@ -68,8 +68,8 @@ func (s Searcher) Counterexamples(ctx context.Context, t Theorem, b Bound) iter.
 			return
 		}
 		l := listing{Searcher: s, yield: yield}
-		for _, shape := range b.shapes() {
-			if !l.list(ctx, part{Theorem: t, shape: shape, space: t.space(t.fit(b)), avoid: &l.known}) {
+		for _, division := range b.divisions() {
+			if !l.list(ctx, part{Theorem: t, division: division, space: t.space(t.fit(b)), avoid: &l.known}) {
 				return
 			}
 		}

@@ -82,35 +82,35 @@ func TestSolverAgreesWithEnumerator(t *testing.T) {
 	perByte := expr.Acyclic("per byte", jsmm.RBF.Or(jsmm.SB.From(jsmm.OnByte).To(jsmm.OnByte)))
 	for _, c := range []struct {
 		claim theorem.Theorem
-		shape sketch.Shape
+		division sketch.Division
 		bound theorem.Bound
 	}{
-		{theorem.SCDRF(whole(jsmm.Original)), sketch.Shape{3, 1}, theorem.Bound{Bytes: 1}},
-		{theorem.SCDRF(atomic(jsmm.Revised.Without(jsmm.SCAtomics))), sketch.Shape{1, 1, 1}, theorem.Bound{Bytes: 2}},
-		{theorem.SCDRF(whole(jsmm.Revised.Without(jsmm.HappensBeforeConsistency3))), sketch.Shape{2}, theorem.Bound{Bytes: 4}},
-		{theorem.Includes(jsmm.SC, atomic(jsmm.Strong)), sketch.Shape{1, 1}, theorem.Bound{Bytes: 8}},
-		{theorem.Includes(jsmm.Strong, whole(jsmm.Revised)), sketch.Shape{1, 1}, theorem.Bound{Bytes: 4}},
-		{theorem.Includes(jsmm.SC, atomic(jsmm.Revised)), sketch.Shape{1, 1}, theorem.Bound{Bytes: 3}},
-		{theorem.Includes(jsmm.Original, whole(jsmm.Revised)), sketch.Shape{2, 1}, theorem.Bound{Bytes: 2}},
-		{theorem.Includes(jsmm.ECMA262.Replace(jsmm.TearFreeReads, jsmm.StrongTearFreeReads), atomic(jsmm.Strong)), sketch.Shape{1, 1}, theorem.Bound{Bytes: 2}},
-		{theorem.Includes(jsmm.Revised.With(expr.Irreflexive("causal", reach)), atomic(jsmm.Revised)), sketch.Shape{1, 1}, theorem.Bound{Bytes: 2}},
-		{theorem.Includes(jsmm.Revised.With(perByte), whole(jsmm.Revised)), sketch.Shape{1, 1}, theorem.Bound{Bytes: 2}},
-		{theorem.UniSize(jsmm.Revised.Without(jsmm.SCAtomics)), sketch.Shape{1, 1}, theorem.Bound{Bytes: 4}},
-		{theorem.Compiles(jsmm.Strong, lax), sketch.Shape{1, 1}, theorem.Bound{Bytes: 2}},
-		{theorem.Compiles(jsmm.SC, compile.ARMv8), sketch.Shape{1, 1}, theorem.Bound{Bytes: 3, Unaligned: true}},
-		{theorem.Compiles(jsmm.Revised.With(expr.Empty("external", jsmm.RF.From(jsmm.SeqCst).To(jsmm.SeqCst).Minus(jsmm.SB))), compile.ARMv8Fenced), sketch.Shape{1, 1}, theorem.Bound{Bytes: 2}},
-		{theorem.Compiles(jsmm.Revised, weak), sketch.Shape{2, 1}, theorem.Bound{Bytes: 1}},
-		{theorem.Compiles(jsmm.Revised.With(expr.Empty("init", jsmm.RF.From(jsmm.Init).To(jsmm.Writes))), riscv.Scheme), sketch.Shape{1, 1}, theorem.Bound{Bytes: 2}},
-		{theorem.Compiles(jsmm.Revised.With(expr.Empty("init", jsmm.RF.From(jsmm.Init).To(jsmm.Writes))), power.Scheme), sketch.Shape{2}, theorem.Bound{Bytes: 1}},
+		{theorem.SCDRF(whole(jsmm.Original)), sketch.Division{3, 1}, theorem.Bound{Bytes: 1}},
+		{theorem.SCDRF(atomic(jsmm.Revised.Without(jsmm.SCAtomics))), sketch.Division{1, 1, 1}, theorem.Bound{Bytes: 2}},
+		{theorem.SCDRF(whole(jsmm.Revised.Without(jsmm.HappensBeforeConsistency3))), sketch.Division{2}, theorem.Bound{Bytes: 4}},
+		{theorem.Includes(jsmm.SC, atomic(jsmm.Strong)), sketch.Division{1, 1}, theorem.Bound{Bytes: 8}},
+		{theorem.Includes(jsmm.Strong, whole(jsmm.Revised)), sketch.Division{1, 1}, theorem.Bound{Bytes: 4}},
+		{theorem.Includes(jsmm.SC, atomic(jsmm.Revised)), sketch.Division{1, 1}, theorem.Bound{Bytes: 3}},
+		{theorem.Includes(jsmm.Original, whole(jsmm.Revised)), sketch.Division{2, 1}, theorem.Bound{Bytes: 2}},
+		{theorem.Includes(jsmm.ECMA262.Replace(jsmm.TearFreeReads, jsmm.StrongTearFreeReads), atomic(jsmm.Strong)), sketch.Division{1, 1}, theorem.Bound{Bytes: 2}},
+		{theorem.Includes(jsmm.Revised.With(expr.Irreflexive("causal", reach)), atomic(jsmm.Revised)), sketch.Division{1, 1}, theorem.Bound{Bytes: 2}},
+		{theorem.Includes(jsmm.Revised.With(perByte), whole(jsmm.Revised)), sketch.Division{1, 1}, theorem.Bound{Bytes: 2}},
+		{theorem.UniSize(jsmm.Revised.Without(jsmm.SCAtomics)), sketch.Division{1, 1}, theorem.Bound{Bytes: 4}},
+		{theorem.Compiles(jsmm.Strong, lax), sketch.Division{1, 1}, theorem.Bound{Bytes: 2}},
+		{theorem.Compiles(jsmm.SC, compile.ARMv8), sketch.Division{1, 1}, theorem.Bound{Bytes: 3, Unaligned: true}},
+		{theorem.Compiles(jsmm.Revised.With(expr.Empty("external", jsmm.RF.From(jsmm.SeqCst).To(jsmm.SeqCst).Minus(jsmm.SB))), compile.ARMv8Fenced), sketch.Division{1, 1}, theorem.Bound{Bytes: 2}},
+		{theorem.Compiles(jsmm.Revised, weak), sketch.Division{2, 1}, theorem.Bound{Bytes: 1}},
+		{theorem.Compiles(jsmm.Revised.With(expr.Empty("init", jsmm.RF.From(jsmm.Init).To(jsmm.Writes))), riscv.Scheme), sketch.Division{1, 1}, theorem.Bound{Bytes: 2}},
+		{theorem.Compiles(jsmm.Revised.With(expr.Empty("init", jsmm.RF.From(jsmm.Init).To(jsmm.Writes))), power.Scheme), sketch.Division{2}, theorem.Bound{Bytes: 1}},
 	} {
-		t.Run(fmt.Sprint(c.claim, c.shape), func(t *testing.T) {
+		t.Run(fmt.Sprint(c.claim, c.division), func(t *testing.T) {
 			t.Parallel()
 			space := sketch.Space{Bytes: c.bound.Bytes, Unaligned: c.bound.Unaligned}
 			bytes := byteMaps(space)
 			classes := func(m theorem.Method, everything bool) (map[string]bool, int) {
 				found, count := map[string]bool{}, 0
-				err := theorem.EachCounterexample(t.Context(), c.claim, c.shape, c.bound, m, everything, func(s *sketch.Sketch) {
-					found[class(s, len(c.shape), bytes)] = true
+				err := theorem.EachCounterexample(t.Context(), c.claim, c.division, c.bound, m, everything, func(s *sketch.Sketch) {
+					found[class(s, len(c.division), bytes)] = true
 					count++
 				})
 				if err != nil {

@@ -201,7 +201,7 @@ func TestAPremiseThatIsNeverMetIsReported(t *testing.T) {
 	}
 }
 
-// With any solution of its equations in place of the least, this search would list candidates for hours.
+// With any solution of its equations in place of the least, this search would list suspects for hours.
 func TestAClosureMayBeAFixedPoint(t *testing.T) {
 	step := jsmm.SB.Or(jsmm.SW)
 	for _, rest := range []func(expr.Rel) expr.Rel{

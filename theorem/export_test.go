@@ -11,9 +11,9 @@ import (
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
 )
 
-// EachCounterexample lists the counterexamples of one shape, with or without the symmetry breaking.
-func EachCounterexample(ctx context.Context, t Theorem, shape sketch.Shape, b Bound, m Method, everything bool, visit func(*sketch.Sketch)) error {
-	p, all := part{Theorem: t, shape: shape, space: t.space(b), everything: everything}, func(s *sketch.Sketch) bool {
+// EachCounterexample lists the counterexamples of one division, with or without the symmetry breaking.
+func EachCounterexample(ctx context.Context, t Theorem, division sketch.Division, b Bound, m Method, everything bool, visit func(*sketch.Sketch)) error {
+	p, all := part{Theorem: t, division: division, space: t.space(b), everything: everything}, func(s *sketch.Sketch) bool {
 		visit(s)
 		return true
 	}
@@ -36,9 +36,9 @@ func ParseCheckpoint(data []byte) (*Result, error) {
 func (t Theorem) Space(b Bound) sketch.Space { return t.space(b) }
 
 // AskSolver returns what the encoding says of one sketch: whether it meets the premise, and if so, whether
-// it is a candidate for a counterexample.
-func AskSolver(ctx context.Context, t Theorem, shape sketch.Shape, b Bound, s *sketch.Sketch) (premise, candidate bool, err error) {
-	im, x := t.implications[0], encode.NewExecution(shape, t.space(b))
+// it is a suspect for a counterexample.
+func AskSolver(ctx context.Context, t Theorem, division sketch.Division, b Bound, s *sketch.Sketch) (premise, suspect bool, err error) {
+	im, x := t.implications[0], encode.NewExecution(division, t.space(b))
 	x.Require(x.Is(s))
 	conclusion, hint := im.encode(x)
 	solution, err := sat.Embedded.Solve(ctx, x.Formula, sat.True)

@@ -11,10 +11,10 @@ import (
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
 )
 
-// A part is the search of one shape.
+// A part is the search of one division.
 type part struct {
 	Theorem
-	shape sketch.Shape
+	division sketch.Division
 	space sketch.Space
 	// everything turns off symmetry breaking. Tests use it to show that nothing is lost by it.
 	everything bool
@@ -29,7 +29,7 @@ type part struct {
 // ones must be invalid under that tot too.
 func (p part) solve(ctx context.Context, solver sat.Solver, visit func(*sketch.Sketch) bool) error {
 	for _, im := range p.implications {
-		x := encode.NewExecution(p.shape, p.space)
+		x := encode.NewExecution(p.division, p.space)
 		if !p.everything {
 			x.BreakSymmetry()
 		}
@@ -67,7 +67,7 @@ func (p part) solve(ctx context.Context, solver sat.Solver, visit func(*sketch.S
 
 // enumerate is solve without a solver, for axioms that are Go predicates.
 func (p part) enumerate(ctx context.Context, visit func(*sketch.Sketch) bool) error {
-	for s := range sketch.All(p.shape, p.space, !p.everything) {
+	for s := range sketch.All(p.division, p.space, !p.everything) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -81,17 +81,17 @@ func (p part) enumerate(ctx context.Context, visit func(*sketch.Sketch) bool) er
 	return nil
 }
 
-// meetsPremise reports whether some sketch of the shape meets the premise.
+// meetsPremise reports whether some sketch of the division meets the premise.
 func (p part) meetsPremise(ctx context.Context, method Method, solver sat.Solver) (bool, error) {
 	if method == Enumerate {
-		for s := range sketch.All(p.shape, p.space, true) {
+		for s := range sketch.All(p.division, p.space, true) {
 			if d, err := p.Decide(ctx, s.Execution()); d.Premise || err != nil || ctx.Err() != nil {
 				return d.Premise, cmp.Or(err, ctx.Err())
 			}
 		}
 		return false, nil
 	}
-	x, premise := encode.NewExecution(p.shape, p.space), p.implications[0].premise
+	x, premise := encode.NewExecution(p.division, p.space), p.implications[0].premise
 	premise.view(x).RequireValid(premise.Semantics)
 	for {
 		solution, err := solver.Solve(ctx, x.Formula, sat.True)
@@ -124,7 +124,7 @@ func (p part) search(ctx context.Context, method Method, solver sat.Solver) (f f
 	var failure error
 	patience := mostUnconfirmed
 	err = p.each(ctx, method, solver, func(found *sketch.Sketch) bool {
-		simplest := p.shrink(ctx, found, len(found.Accesses)) // a smaller shape is another part's to report
+		simplest := p.shrink(ctx, found, len(found.Accesses)) // a smaller division is another part's to report
 		f.counterexample, failure = p.counterexample(ctx, simplest, found)
 		if f.counterexample != nil || failure != nil {
 			return false

@@ -63,7 +63,7 @@ func (c *checkpoint) checkCounterexample(ctx context.Context, t Theorem) error {
 }
 
 // migrate makes a checkpoint of an older version fit the record of today's search of the same theorem. The
-// shapes that it cleared still count only if today's search would try no more executions of them.
+// divisions that it cleared still count only if today's search would try no more executions of them.
 func (c *checkpoint) migrate(t Theorem, today *checkpoint) {
 	if !c.vouchesFor(t, today) {
 		c.Cleared = nil

@@ -29,7 +29,7 @@ type Shard struct{ Index, Count int }
 
 func (s Shard) has(part int) bool { return s.Count == 0 || part%s.Count == s.Index%s.Count }
 
-// Progress is how far a search has come. Its parts are the thread shapes, which differ greatly in cost.
+// Progress is how far a search has come. Its parts are the ways to divide the accesses among threads, which differ greatly in cost.
 type Progress struct {
 	Done, Total int // parts of this shard
 	Cleared     int // as in Result
@@ -84,9 +84,9 @@ func (s Searcher) Search(ctx context.Context, t Theorem, b Bound) (*Result, erro
 
 // isVacuous reports whether no execution within a bound meets the premise.
 func (s Searcher) isVacuous(ctx context.Context, t Theorem, b Bound) (bool, error) {
-	for _, shape := range b.shapes() {
-		p, method, ctx := part{Theorem: t, shape: shape, space: t.space(b)}, s.Method, ctx
-		if shape.Size() == 1 { // this settles it at once for any sensible model
+	for _, division := range b.divisions() {
+		p, method, ctx := part{Theorem: t, division: division, space: t.space(b)}, s.Method, ctx
+		if division.Size() == 1 { // this settles it at once for any sensible model
 			method, ctx = Enumerate, context.WithoutCancel(ctx)
 		}
 		if met, err := p.meetsPremise(ctx, method, s.solver()); met || err != nil {
@@ -131,16 +131,16 @@ type answer struct {
 // ones finish, so the result is the same for any number of jobs.
 func (s Searcher) run(ctx context.Context, t Theorem, record *checkpoint) (failure error) {
 	solver := s.solver()
-	shapes := record.Bound.shapes()
+	divisions := record.Bound.divisions()
 	var todo []int
 	var progress Progress
-	for i, shape := range shapes {
+	for i, division := range divisions {
 		if !s.Shard.has(i) {
 			continue
 		}
-		if progress.Total++; slices.Contains(record.Cleared, shape.String()) {
+		if progress.Total++; slices.Contains(record.Cleared, division.String()) {
 			progress.Done++
-		} else if i < record.firstFailing(shapes) {
+		} else if i < record.firstFailing(divisions) {
 			todo = append(todo, i)
 		}
 	}
@@ -158,19 +158,19 @@ func (s Searcher) run(ctx context.Context, t Theorem, record *checkpoint) (failu
 			s.Progress(progress)
 		}
 		for ; len(todo) > 0 && len(running) < s.Jobs; todo = todo[1:] {
-			running[todo[0]] = s.start(ctx, part{Theorem: t, shape: shapes[todo[0]], space: t.space(record.Bound)}, solver, todo[0], answers)
+			running[todo[0]] = s.start(ctx, part{Theorem: t, division: divisions[todo[0]], space: t.space(record.Bound)}, solver, todo[0], answers)
 		}
 		if len(running) == 0 {
 			return failure
 		}
 		a := <-answers
 		delete(running, a.index)
-		if a.index > record.firstFailing(shapes) {
+		if a.index > record.firstFailing(divisions) {
 			continue
 		}
 		if a.err == nil {
 			progress.Done++
-			record.note(shapes[a.index], a.found)
+			record.note(divisions[a.index], a.found)
 			a.err = record.save(s.Checkpoint)
 		}
 		if a.err != nil && failure == nil {

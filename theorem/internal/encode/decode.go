@@ -47,7 +47,7 @@ func (x *Execution) Decode(solution *sat.Assignment) *sketch.Sketch {
 	return s
 }
 
-// Is returns the literal that the unknown sketch is s, which must have its shape and lie in its space.
+// Is returns the literal that the unknown sketch is s, which must have its division and lie in its space.
 func (x *Execution) Is(s *sketch.Sketch) sat.Lit {
 	var all []sat.Lit
 	for i, a := range x.accesses {
@@ -79,7 +79,7 @@ func (x *Execution) Is(s *sketch.Sketch) sat.Lit {
 // Avoid excludes every sketch that is a variant of s, as sketch.Sketch.IsVariantOf has it.
 func (x *Execution) Avoid(s *sketch.Sketch) {
 	rf := x.rf()
-	for placed := range s.Placements(x.shape.Threads()) {
+	for placed := range s.Placements(x.division.Threads()) {
 		var follows []sat.Lit
 		for i, want := range s.Accesses {
 			a := x.accesses[placed[i+1]-1]

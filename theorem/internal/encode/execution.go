@@ -12,7 +12,7 @@ import (
 // An Execution is an unknown sketch. Access i is event i+1, after Init.
 type Execution struct {
 	*sat.Formula
-	shape     sketch.Shape
+	division     sketch.Division
 	space     sketch.Space
 	ranges    []event.Range
 	kinds     []access.Kind
@@ -38,10 +38,10 @@ type unknown struct {
 	aligned                                 sat.Lit
 }
 
-// NewExecution returns a formula whose solutions are the well-formed sketches of a shape.
-func NewExecution(shape sketch.Shape, space sketch.Space) *Execution {
-	x := &Execution{Formula: sat.New(), shape: shape, space: space, ranges: space.Ranges(), kinds: space.Kinds()}
-	threads := shape.Threads()
+// NewExecution returns a formula whose solutions are the well-formed sketches of a division.
+func NewExecution(division sketch.Division, space sketch.Space) *Execution {
+	x := &Execution{Formula: sat.New(), division: division, space: space, ranges: space.Ranges(), kinds: space.Kinds()}
+	threads := division.Threads()
 	for i, thread := range threads {
 		x.accesses = append(x.accesses, x.newAccess(thread, i > 0 && threads[i-1] == thread))
 	}

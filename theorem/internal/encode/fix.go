@@ -8,8 +8,8 @@ import (
 	"github.com/tearfree/tearfree/theorem/internal/sat"
 )
 
-// fix returns one component of a fixed point. A solution that is not the least can add candidates but
-// lose none, and the concrete checker has the last word on each.
+// fix returns one component of a fixed point. A solution that is not the least can add false solutions but
+// lose no true one, and the concrete checker has the last word on each.
 func (v *View) fix(t *expr.Term) Matrix {
 	variables, bodies, index := t.Recursion()
 	for sibling, solution := range v.solutions {

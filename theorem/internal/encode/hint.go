@@ -10,7 +10,7 @@ import (
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
 )
 
-// A Hint is the orders under which a model is expected to hold. A poor hint lets spurious candidates
+// A Hint is the orders under which a model is expected to hold. A poor hint lets false solutions
 // through, but never hides a counterexample: one is invalid under every tot and mo.
 type Hint struct {
 	// order is a relation for tot to extend, or nil. It is over places: see place.

@@ -42,7 +42,7 @@ func (v *View) leads(k int, nodes []int) sat.Lit {
 			continue
 		}
 		a := v.accesses[v.nodes[n].access]
-		if t := a.thread; t > 0 && v.shape[t-1] == v.shape[t] && met>>(t-1)&1 == 0 {
+		if t := a.thread; t > 0 && v.division[t-1] == v.division[t] && met>>(t-1)&1 == 0 {
 			return sat.False
 		}
 		if met == 0 && k == anyByte && v.bytesAreAlike() {

@@ -5,14 +5,14 @@ import (
 	"github.com/tearfree/tearfree/relation/expr"
 )
 
-// Planted returns the revised model with bugs that only show in one large shape each.
+// Planted returns the revised model with bugs that only show in one large pattern each.
 func Planted() []Broken {
 	var (
 		elsewhere = jsmm.SB.Minus(jsmm.Overlap)
 		sees      = jsmm.RF.From(jsmm.Writes.Minus(jsmm.Init)).Minus(jsmm.SameThread)
 		misses    = jsmm.SameRange.From(jsmm.RF.From(jsmm.Init).Range().Minus(jsmm.Writes)).To(jsmm.Writes).Minus(jsmm.SameThread)
 
-		// One thread of each shape, with the edge that leaves it.
+		// One thread of each pattern, with the edge that leaves it.
 		loadBuffer  = elsewhere.From(jsmm.Unordered).To(jsmm.Unordered).Then(sees)
 		storeBuffer = elsewhere.From(jsmm.Writes.Minus(jsmm.Reads)).Then(misses)
 		reader      = sees.From(jsmm.Unordered).Then(elsewhere.From(jsmm.Unordered).To(jsmm.Unordered), misses)
@@ -27,14 +27,14 @@ func Planted() []Broken {
 	}
 
 	// These forbid what ARMv8 does.
-	forbid := func(name string, shape expr.Rel, size int) Broken {
-		return Broken{jsmm.Revised.With(expr.Empty(name, shape)).Named(name), true, size}
+	forbid := func(name string, pattern expr.Rel, size int) Broken {
+		return Broken{jsmm.Revised.With(expr.Empty(name, pattern)).Named(name), true, size}
 	}
 	// These let some reads off an axiom that SC-DRF needs.
-	exempt := func(name string, shape expr.Rel, size int) Broken {
+	exempt := func(name string, pattern expr.Rel, size int) Broken {
 		triples := jsmm.SCAtomics.Triples()
 		for i := range triples {
-			triples[i].WR = triples[i].WR.To(expr.All().Minus(elsewhere.From(shape.Domain()).Range()))
+			triples[i].WR = triples[i].WR.To(expr.All().Minus(elsewhere.From(pattern.Domain()).Range()))
 		}
 		return Broken{jsmm.Revised.Replace(jsmm.SCAtomics, expr.NeverBetween(name, triples...)).Named(name), false, size}
 	}

@@ -7,23 +7,23 @@ import (
 	"github.com/tearfree/tearfree/theorem/internal/logic"
 )
 
-// A candidate is a relation that may contain a closure of the conclusion.
-type candidate struct {
+// A guess is a relation that may contain a closure of the conclusion.
+type guess struct {
 	name string
 	relation
 }
 
-// candidates returns the bounds to try for a recursion. None need be right, since each is checked.
-func (a *attempt) candidates(r *recursion) []candidate {
+// guesses returns the bounds to try for a recursion. None need be right, since each is checked.
+func (a *attempt) guesses(r *recursion) []guess {
 	v := a.conclusion.view
-	all := []candidate{
+	all := []guess{
 		{"ends at no Init", func(_, _, y term) formula { return not(v.isInit(y)) }},
 		{"lies within " + a.tot.Name, call(a.tot)},
 	}
 	if a.premise.machine == nil {
 		return append(all, a.boundsOfLanguage(r)...)
 	}
-	// A machine that has a closure to match, as IMM has hb, will have named it. Each candidate takes seconds.
+	// A machine that has a closure to match, as IMM has hb, will have named it. Each guess takes seconds.
 	for _, own := range a.premise.recursions {
 		if own.named && len(own.predicates[0].Parameters) == 2 {
 			all = append(all, a.threadsInOrder(own.predicates[0]))
@@ -36,7 +36,7 @@ func (a *attempt) candidates(r *recursion) []candidate {
 }
 
 // boundsOfLanguage returns the orders and the recursions of a JavaScript premise.
-func (a *attempt) boundsOfLanguage(r *recursion) (all []candidate) {
+func (a *attempt) boundsOfLanguage(r *recursion) (all []guess) {
 	relations := slices.Clone(a.premise.orders)
 	for _, own := range a.premise.recursions {
 		relations = append(relations, own.predicates...)
@@ -44,7 +44,7 @@ func (a *attempt) boundsOfLanguage(r *recursion) (all []candidate) {
 	sameBytes := len(r.predicates[0].Parameters) == 3 && a.premise.view == a.conclusion.view
 	for _, p := range relations {
 		if p != a.tot && !slices.Contains(r.predicates, p) && (len(p.Parameters) == 2 || sameBytes) {
-			all = append(all, candidate{"lies within " + p.Name, a.carry(p)})
+			all = append(all, guess{"lies within " + p.Name, a.carry(p)})
 		}
 	}
 	return all
@@ -52,24 +52,24 @@ func (a *attempt) boundsOfLanguage(r *recursion) (all []candidate) {
 
 // threadsInOrder is the bound that hb has on a machine with one order for all threads: either a is
 // sequenced before b, or all up to a in its thread comes before all from b on in its own.
-func (a *attempt) threadsInOrder(order *logic.Predicate) candidate {
+func (a *attempt) threadsInOrder(order *logic.Predicate) guess {
 	m := a.premise.machine
 	e, f, _, _ := variables()
 	h, g, _ := m.nodes()
 	upTo := func(first, second term) formula { return or(equal(first, second), a.sb.Of(first, second)) }
 	around := and(m.isTimed(h), m.isTimed(g), upTo(h.Event(), e), upTo(f, g.Event()))
 	p := a.define("threads-in-"+order.Name, "All up to a in its thread comes before all from b on in its own.", forall(implies(around, order.Of(h, g)), h, g), e, f)
-	return candidate{
+	return guess{
 		"is sb, or puts its threads in the order of " + order.Name,
 		a.between(func(e, f term) formula { return or(a.sb.Of(e, f), p.Of(e, f)) }),
 	}
 }
 
-// boundRecursion finds the largest set of candidates that are inductive together, and assumes them. It
+// boundRecursion finds the largest set of guesses that are inductive together, and assumes them. It
 // drops any that a round of the recursion could break, until no more are dropped.
 func (a *attempt) boundRecursion(ctx context.Context, r *recursion) error {
-	kept := make([][]candidate, len(r.predicates))
-	all := a.candidates(r)
+	kept := make([][]guess, len(r.predicates))
+	all := a.guesses(r)
 	for i := range kept {
 		kept[i] = slices.Clone(all)
 	}
@@ -91,8 +91,8 @@ func (a *attempt) boundRecursion(ctx context.Context, r *recursion) error {
 	return nil
 }
 
-// tryRound drops from kept the candidates that one round does not preserve, and returns the lemmas for the rest.
-func (a *attempt) tryRound(ctx context.Context, r *recursion, kept [][]candidate) (lemmas []Lemma, dropped bool, err error) {
+// tryRound drops from kept the guesses that one round does not preserve, and returns the lemmas for the rest.
+func (a *attempt) tryRound(ctx context.Context, r *recursion, kept [][]guess) (lemmas []Lemma, dropped bool, err error) {
 	var soFar []relation
 	for i, p := range r.predicates {
 		hypothesis := slices.Clone(kept[i])
@@ -106,7 +106,7 @@ func (a *attempt) tryRound(ctx context.Context, r *recursion, kept [][]candidate
 	}
 	for i, step := range r.steps(soFar) {
 		p := r.predicates[i]
-		var preserved []candidate
+		var preserved []guess
 		for _, c := range kept[i] {
 			lemma := a.lemma("By induction, "+p.Name+" "+c.name, forall(implies(at(step, p), at(c.relation, p)), p.Parameters...))
 			follows, err := a.follows(ctx, lemma)

@@ -64,8 +64,8 @@ func inScope(x *execution.Execution, scope prove.Scope) bool {
 // judge evaluates an attempt's facts on random executions, and returns what is wrong, or "".
 func judge(t *testing.T, roll sketch.Dice, trial prove.Trial, c prove.Claim, claim theorem.Theorem, tally proptest.Tally) string {
 	for range 12 {
-		shapes := sketch.Shapes(1 + roll(4))
-		x := sketch.Random(roll, shapes[roll(len(shapes))], sketch.Space{Bytes: 3, Unaligned: c.Scope.Unaligned, Vocabulary: c.Scope.Vocabulary}).Execution()
+		divisions := sketch.Divisions(1 + roll(4))
+		x := sketch.Random(roll, divisions[roll(len(divisions))], sketch.Space{Bytes: 3, Unaligned: c.Scope.Unaligned, Vocabulary: c.Scope.Vocabulary}).Execution()
 		if !inScope(x, c.Scope) {
 			continue
 		}

@@ -71,12 +71,12 @@ func (tr *translator) recursive(t *expr.Term, name string) *logic.Predicate {
 
 // known returns the recursion for a term, if this model or the other has one with the same definition.
 func (tr *translator) known(t *expr.Term) *recursion {
-	candidates := tr.recursions
+	earlier := tr.recursions
 	if tr.other != nil {
-		candidates = slices.Concat(candidates, tr.other.recursions)
+		earlier = slices.Concat(earlier, tr.other.recursions)
 	}
 	forms := model.NewRecogniser()
-	for _, r := range candidates {
+	for _, r := range earlier {
 		siblings := t.Op() == expr.OpFix && slices.Equal(r.term.Args(), t.Args())
 		if siblings || t.Op() == r.term.Op() && forms.Same(r.term.Rel(), t.Rel()) {
 			return r

@@ -8,13 +8,13 @@ import (
 	"github.com/tearfree/tearfree/internal/access"
 )
 
-// All yields every sketch of a shape, reusing one. If canonical, it skips those that a symmetry of
+// All yields every sketch of a division, reusing one. If canonical, it skips those that a symmetry of
 // threads or of memory turns into another that it yields.
-func All(shape Shape, space Space, canonical bool) iter.Seq[*Sketch] {
+func All(division Division, space Space, canonical bool) iter.Seq[*Sketch] {
 	return func(yield func(*Sketch) bool) {
-		e := enumerator{shape: shape, ranges: space.Ranges(), yield: yield, canonical: canonical, swaps: space.Swaps()}
+		e := enumerator{division: division, ranges: space.Ranges(), yield: yield, canonical: canonical, swaps: space.Swaps()}
 		e.Vocabulary, e.kinds, e.fences = space.Vocabulary, space.Kinds(), space.FenceModes()
-		for _, t := range shape.Threads() {
+		for _, t := range division.Threads() {
 			e.Accesses = append(e.Accesses, Access{Thread: t})
 		}
 		e.chooseAccess(0)
@@ -23,7 +23,7 @@ func All(shape Shape, space Space, canonical bool) iter.Seq[*Sketch] {
 
 type enumerator struct {
 	Sketch
-	shape     Shape
+	division     Division
 	ranges    []event.Range
 	kinds     []access.Kind
 	fences    []event.Mode
@@ -153,7 +153,7 @@ func (e *enumerator) isCanonical() bool {
 			return false
 		}
 	}
-	for starts, length := range e.shape.EqualThreads() {
+	for starts, length := range e.division.EqualThreads() {
 		if slices.CompareFunc(e.Accesses[starts[0]:][:length], e.Accesses[starts[1]:][:length],
 			func(a, b Access) int { return a.Kind.Index() - b.Kind.Index() }) > 0 {
 			return false

@@ -163,12 +163,12 @@ func (a *Access) retype() {
 	a.TearFree = event.TearFree(a.Kind.Mode, a.Range)
 }
 
-// Random returns any sketch of a shape within a space, with no regard for what a model allows.
-func Random(roll Dice, shape Shape, space Space) *Sketch {
+// Random returns any sketch of a division within a space, with no regard for what a model allows.
+func Random(roll Dice, division Division, space Space) *Sketch {
 	s := &Sketch{Vocabulary: space.Vocabulary}
 	ranges := space.Ranges()
 	usual := pick(roll, ranges...)
-	for _, thread := range shape.Threads() {
+	for _, thread := range division.Threads() {
 		a := Access{Thread: thread, Kind: pick(roll, space.Kinds()...), Range: pick(roll, usual, pick(roll, ranges...))}
 		a.retype()
 		a.TearFree = a.TearFree && (a.Kind.Mode.IsAtomic() || roll(4) > 0)

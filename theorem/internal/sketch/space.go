@@ -60,28 +60,28 @@ func (s Space) Swaps() (swaps []Swap) {
 	return swaps
 }
 
-// A Shape is the lengths of the threads, longest first.
-type Shape []int
+// A Division is a way to divide accesses among threads: the lengths of the threads, longest first.
+type Division []int
 
-// Shapes returns every shape of n accesses, those with fewer threads first.
-func Shapes(n int) []Shape {
-	var shapes []Shape
-	var extend func(shape Shape, left, longest int)
-	extend = func(shape Shape, left, longest int) {
+// Divisions returns every division of n accesses, those with fewer threads first.
+func Divisions(n int) []Division {
+	var divisions []Division
+	var extend func(division Division, left, longest int)
+	extend = func(division Division, left, longest int) {
 		if left == 0 {
-			shapes = append(shapes, slices.Clone(shape))
+			divisions = append(divisions, slices.Clone(division))
 		}
 		for length := min(left, longest); length > 0; length-- {
-			extend(append(shape, length), left-length, length)
+			extend(append(division, length), left-length, length)
 		}
 	}
 	extend(nil, n, n)
-	slices.SortStableFunc(shapes, func(a, b Shape) int { return len(a) - len(b) })
-	return shapes
+	slices.SortStableFunc(divisions, func(a, b Division) int { return len(a) - len(b) })
+	return divisions
 }
 
 // Threads returns the thread of each access.
-func (s Shape) Threads() (threads []event.Thread) {
+func (s Division) Threads() (threads []event.Thread) {
 	for t, length := range s {
 		threads = append(threads, slices.Repeat([]event.Thread{event.Thread(t)}, length)...)
 	}
@@ -90,7 +90,7 @@ func (s Shape) Threads() (threads []event.Thread) {
 
 // EqualThreads yields the first accesses, and the length, of each two neighbouring threads of one length. Each
 // class of sketches has a member in which those are in the order of their kinds.
-func (s Shape) EqualThreads() iter.Seq2[[2]int, int] {
+func (s Division) EqualThreads() iter.Seq2[[2]int, int] {
 	return func(yield func([2]int, int) bool) {
 		start := 0
 		for t := 0; t+1 < len(s); start, t = start+s[t], t+1 {
@@ -108,7 +108,7 @@ func (s Space) Contains(sketch *Sketch) bool {
 }
 
 // Size returns the number of accesses.
-func (s Shape) Size() (n int) {
+func (s Division) Size() (n int) {
 	for _, length := range s {
 		n += length
 	}
@@ -116,6 +116,6 @@ func (s Shape) Size() (n int) {
 }
 
 // String returns the lengths as in "3+2+1".
-func (s Shape) String() string {
+func (s Division) String() string {
 	return strings.ReplaceAll(strings.Trim(fmt.Sprint([]int(s)), "[]"), " ", "+")
 }
