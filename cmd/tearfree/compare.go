@@ -47,7 +47,7 @@ Each is a litmus file whose condition one model allows and the other forbids. No
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			var models [2]jsmm.Model
 			for i, name := range args {
-				if models[i], err = pick[jsmm.Model]("model", name); err != nil {
+				if models[i], err = pick[jsmm.Model]("", name); err != nil {
 					return err
 				}
 			}

@@ -41,20 +41,24 @@ func names[T fmt.Stringer](choices []T) string {
 	return strings.Join(list, ", ")
 }
 
-// pick returns the model that the value of a flag names, which must be of a type.
+// pick returns the model of a name, which must be of a type. The name is the value of a flag, or if flag is "", an argument.
 func pick[T litmus.Model](flag, name string) (choice T, err error) {
 	m, err := cat.Open(name)
 	if _, placed := errors.AsType[*litmus.Error](err); placed {
 		return choice, err
 	}
+	given := "--" + flag
+	if flag == "" {
+		given = "the model"
+	}
 	choice, ok := m.(T)
 	switch {
 	case errors.Is(err, cat.ErrUnknown):
-		return choice, fmt.Errorf("--%s %q is unknown: choose from %s", flag, name, choices[T]())
+		return choice, fmt.Errorf("%s %q is unknown: choose from %s", given, name, choices[T]())
 	case err != nil:
-		return choice, fmt.Errorf("--%s: %w", flag, err)
+		return choice, fmt.Errorf("%s: %w", given, err)
 	case !ok:
-		return choice, fmt.Errorf("--%s %q is unknown here, being another kind of model: choose from %s", flag, name, choices[T]())
+		return choice, fmt.Errorf("%s %q is unknown here, being another kind of model: choose from %s", given, name, choices[T]())
 	}
 	return choice, nil
 }

@@ -40,7 +40,7 @@ func modelsCommand() *cobra.Command {
 }
 
 func printModel(name, format string) (string, error) {
-	m, err := pick[litmus.Model]("model", name)
+	m, err := pick[litmus.Model]("", name)
 	if err != nil {
 		return "", err
 	}
