@@ -34,7 +34,9 @@ func TestImportsPointUpTheList(t *testing.T) {
 		for _, path := range dependencies(t, "./"+layer+"/...") {
 			own, isOwn := strings.CutPrefix(path, module)
 			top, _, _ := strings.Cut(own, "/")
-			if isOwn && slices.Index(layers, top) > i || !isOwn && i < slices.Index(layers, "litmus") {
+			// Below litmus, the one package from another module is constraints, which holds only types.
+			isThirdParty := !isOwn && path != "golang.org/x/exp/constraints"
+			if isOwn && slices.Index(layers, top) > i || isThirdParty && i < slices.Index(layers, "litmus") {
 				t.Errorf("%s links %s", layer, path)
 			}
 		}

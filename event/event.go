@@ -1,4 +1,11 @@
-// Package event defines the events of the paper's Fig. 3, with their modes, byte ranges and values.
+// Package event describes one access to shared memory: who made it, to which bytes, and with what value.
+// Package execution puts events together, and its builder makes them for you.
+//
+// An [Event] is a read, a write or both at once (the paper's Fig. 3). Its [Mode] says whether it is plain or
+// atomic, its [Range] says which bytes it touches, and a [Value] holds those bytes. [Encode] and [Decode]
+// convert between a value and a Go number such as an int32 or a float64.
+//
+// [Op] describes the events of a processor. Only hardware models and compilation schemes need it.
 package event
 
 import (
@@ -21,7 +28,7 @@ type Thread int
 // NoThread is the thread of initial writes.
 const NoThread Thread = -1
 
-// An Event is a JavaScript read, write or read-modify-write (RMW), which has both Reads and Writes.
+// An Event is a JavaScript read, write or read-modify-write (RMW). An RMW has both Reads and Writes.
 //
 // An Init event lists no Writes: it writes zero to its whole range, so a large buffer costs nothing.
 // An event with an empty range is a fence if its mode is atomic. Otherwise it is a marker, such as a
@@ -38,8 +45,8 @@ type Event struct {
 	Failed bool `json:"failed,omitempty"`
 	// Label says what a marker stands for. The read of an Atomics.wait may have the label "wait".
 	Label string `json:"label,omitempty"`
-	// Compared marks an RMW that is a successful compareExchange, for which a scheme may have a row of
-	// its own. The models ignore this mark too.
+	// Compared marks an RMW that is a successful compareExchange, which a compilation scheme may treat
+	// apart from other RMWs. The models ignore this mark too.
 	Compared bool `json:"compared,omitempty"`
 }
 
@@ -75,5 +82,6 @@ func (e Event) String() string {
 }
 
 // TearFree reports whether an integer typed array's access is tear-free: an atomic one always, and a
-// plain one up to 32 bits. Accesses through float arrays and DataViews never are.
+// plain one up to 32 bits. Accesses through float arrays and DataViews never are. A tear-free read cannot
+// mix the bytes of two tear-free writes to exactly its range.
 func TearFree(mode Mode, r Range) bool { return r.IsAligned() && (mode.IsAtomic() || r.Size <= 4) }

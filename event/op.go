@@ -12,20 +12,31 @@ import (
 // package names its own, such as armv8.LDAR or power.Sync.
 type Op uint64
 
-// The attributes that all architectures share.
+// The attributes that all architectures share. A row of a compilation scheme is the list of steps that one
+// kind of JavaScript access compiles to.
 const (
-	Read  Op = attr.Read
-	Write Op = attr.Write
-	Fence Op = attr.Fence
+	Read  Op = readBit
+	Write Op = writeBit
+	Fence Op = fenceBit
 	// Branch is a step of a compilation scheme that makes no event: a conditional branch on the value
 	// just read, which gives every later event a control dependency on that read.
-	Branch Op = attr.Branch
+	Branch Op = branchBit
 	// Nop is the one step of a row that compiles to no instruction, as a weak fence does on x86.
-	Nop Op = attr.Nop
+	Nop Op = nopBit
 	// Or separates the alternatives of a row, of which each access picks one.
-	Or Op = attr.Or
+	Or Op = orBit
 	// Initial is the write that gives memory its first value.
-	Initial Op = attr.Write | attr.Init
+	Initial Op = writeBit | initBit
+)
+
+const (
+	readBit   = attr.Read
+	writeBit  = attr.Write
+	fenceBit  = attr.Fence
+	branchBit = attr.Branch
+	nopBit    = attr.Nop
+	orBit     = attr.Or
+	initBit   = attr.Init
 )
 
 // Has reports whether o has every attribute of other.

@@ -56,7 +56,8 @@ func (r Range) String() string {
 // A Value is the bytes that an event reads or writes, lowest address first.
 type Value []byte
 
-// ValueOf returns the low size bytes of v, little-endian. A size outside 1..8 gives no bytes.
+// ValueOf returns the low size bytes of v, little-endian. A size outside 1..8 gives no bytes. [Encode] takes
+// the size from the type instead.
 func ValueOf(v uint64, size int) Value {
 	if size < 1 || size > 8 {
 		return nil
@@ -68,8 +69,7 @@ func ValueOf(v uint64, size int) Value {
 	return value
 }
 
-// String returns v as an unsigned little-endian number: in decimal up to 255, and in hexadecimal, which
-// shows the bytes, above.
+// String returns v as an unsigned little-endian number. One above 255 is in hexadecimal, to show its bytes.
 func (v Value) String() string {
 	bigEndian := slices.Clone(v)
 	slices.Reverse(bigEndian)

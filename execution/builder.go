@@ -11,12 +11,12 @@ import (
 // The zero value is ready to use.
 type Builder struct {
 	draft rbf.Draft
-	edges Execution // but for its events, sources and tot
+	edges Execution // only its ASW, Addr, Data, Ctrl and MO are used
 	tot   []event.ID
 }
 
-// A Thread appends events to one thread of a [Builder], in sequenced-before order. Values are
-// little-endian, and cut to the size of the range.
+// A Thread appends events to one thread of a [Builder], in sequenced-before order. Its methods take
+// values as raw bits, little-endian and cut to the size of the range. Those of [Array] take typed values.
 type Thread struct {
 	b  *Builder
 	id event.Thread
@@ -34,13 +34,14 @@ func (b *Builder) Init(r event.Range) event.ID { return b.draft.Init(r) }
 // Thread adds a thread.
 func (b *Builder) Thread() Thread { return Thread{b, b.draft.Thread()} }
 
-// ReadsFrom makes write the source of the given bytes of read (indexes in the buffer), or with none
-// given, of every byte that the two share. It is needed only where values leave the source in doubt.
+// ReadsFrom says that read takes the given bytes from write. The bytes are indexes in the buffer, and none
+// means all that the two events share. Call it where several writes have the value that was read.
 func (b *Builder) ReadsFrom(read, write event.ID, bytes ...int) {
 	b.draft.ReadsFrom(read, write, bytes)
 }
 
-// Synchronize adds an additional-synchronizes-with edge.
+// Synchronize says that the host orders one event before another, as postMessage or the start of a worker
+// does. It adds an additional-synchronizes-with (asw) edge.
 func (b *Builder) Synchronize(from, to event.ID) {
 	b.edges.ASW = append(b.edges.ASW, event.Pair{From: from, To: to})
 }
@@ -69,7 +70,8 @@ func (b *Builder) MO(writes ...event.ID) {
 	}
 }
 
-// SetMode gives events another mode, such as AcqRel for an RMW.
+// SetMode gives events another mode, such as AcqRel for an RMW. Each becomes tear-free if an integer typed
+// array's access in that mode would be.
 func (b *Builder) SetMode(mode event.Mode, events ...event.ID) {
 	if b.draft.Exists(events...) {
 		for _, id := range events {
@@ -88,11 +90,14 @@ func (b *Builder) Tearing(events ...event.ID) {
 	}
 }
 
-// Tot fixes the total order. Init events that it omits come first.
+// Tot fixes the total order tot, so that a model tries no other. Init events that it omits come first.
 func (b *Builder) Tot(order ...event.ID) { b.tot = slices.Clone(order) }
 
-// Build returns the execution, or an [*Error]. A byte with no source yet takes the one write that
-// explains the rest of its read, or else the one write that has its value; a doubt is an error.
+// Build returns the execution, or an [*Error].
+//
+// It finds a source for the bytes that [Builder.ReadsFrom] left open. If one write has all the open bytes of
+// a read, that is their source. Otherwise each byte takes the write that has its value. Build never guesses:
+// if several writes fit, or none, that is an error.
 func (b *Builder) Build() (*Execution, error) {
 	sources, fault := b.draft.Infer()
 	if fault != nil {
@@ -129,14 +134,20 @@ func (t Thread) RMW(r event.Range, read, written uint64) event.ID {
 	})
 }
 
-// FailedCompareExchange appends a compareExchange that finds an unexpected value. Up to the paper's
-// revision it writes that value back; in today's standard it does not.
+// FailedCompareExchange appends a compareExchange that finds an unexpected value. In the paper's
+// models it writes that value back, so pass true for writesBack. In today's standard it only reads.
 func (t Thread) FailedCompareExchange(r event.Range, value uint64, writesBack bool) event.ID {
-	e := event.Event{Mode: event.SeqCst, Range: r, Reads: event.ValueOf(value, r.Size), Failed: true}
-	if writesBack {
-		e.Writes = e.Reads
-	}
+	e := failedCompareExchange(event.ValueOf(value, r.Size), writesBack)
+	e.Range = r
 	return t.add(e)
+}
+
+func failedCompareExchange(found event.Value, writesBack bool) event.Event {
+	e := event.Event{Mode: event.SeqCst, Reads: found, Failed: true}
+	if writesBack {
+		e.Writes = found
+	}
+	return e
 }
 
 // Fence appends a fence, which is SeqCst or AcqRel.

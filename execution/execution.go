@@ -1,5 +1,13 @@
-// Package execution defines the candidate executions of the paper's Fig. 3: how to build, check and
-// store them, and the verdict that a model gives one.
+// Package execution describes one run of a program: its events, and the write that each read takes its
+// bytes from. The paper calls that a candidate execution (Fig. 3). A model, from package jsmm, says whether
+// it is valid.
+//
+// To record a run, take a [Builder], add a buffer and some threads, and append each thread's accesses in
+// order. An [Array] does that with typed values such as int32 or float64, and a [Thread] with raw bits.
+// [Builder.Build] then works out from the values which write each read saw, and returns the [Execution].
+//
+// A model answers with a [Verdict]. If the execution is invalid, the verdict's [Violation] names the axiom
+// and the events that break it. An Execution can be stored as JSON, and package draw makes a picture of one.
 package execution
 
 import (
@@ -20,15 +28,16 @@ type Execution struct {
 	Events []event.Event
 	// RBF is reads-byte-from: RBF[r][i] is the write that gives read r its i'th byte.
 	RBF [][]event.ID
-	// ASW is additional-synchronizes-with.
+	// ASW is additional-synchronizes-with: order that the host gives, as by starting a worker or waking one.
 	ASW []event.Pair
 	// Tot lists every event in the total order tot. If it is empty, a model asks whether any order will do.
 	Tot []event.ID
 	// Addr, Data and Ctrl lead from a read to the later events of its thread whose index, written value
-	// or being reached depends on it. Only models that mention them look at them.
+	// or being reached depends on it. No built-in JavaScript model looks at them.
 	Addr, Data, Ctrl []event.Pair
-	// MO holds pairs of overlapping writes that the modification order must have. A model that mentions
-	// that order asks whether any which contains them will do.
+	// MO holds pairs of overlapping writes that must come in this order in the modification order, which is
+	// the order in which writes take effect. Most models have no such order. One that has asks whether any
+	// order with these pairs will do.
 	MO []event.Pair
 }
 
@@ -50,9 +59,9 @@ func eventError(id event.ID, reason string) error { return &Error{id, -1, reason
 
 // WellFormed returns an [*Error] for the first flaw of x, or nil.
 //
-// Every byte of every read has exactly one source: another event, which writes that value there.
-// An RMW is atomic, atomic accesses are aligned, dependencies lie within sb, MO has no cycle, and Tot is
-// empty or lists each event once.
+// In a well-formed execution, every byte of every read has exactly one source: another event, which writes
+// that value there. Also, an RMW is atomic, atomic accesses are aligned, dependencies lie within sb, MO has
+// no cycle, and Tot is empty or lists each event once. Whether it is valid is for a model to say.
 func (x *Execution) WellFormed() error {
 	if x == nil {
 		return eventError(0, "the execution is nil")

@@ -11,13 +11,16 @@ import (
 // A Verdict is a model's answer about one execution.
 type Verdict struct {
 	Valid bool
-	// Witness is the order that makes the execution valid: tot for a JavaScript model, and for a
-	// hardware model the writes in coherence order. For an execution that no coherence order makes
-	// valid, it is the order that Violation refers to: one that satisfies all the earlier axioms.
+	// Witness is the order that makes the execution valid. For a JavaScript model it is tot, the order of
+	// all events. For a hardware model it is the coherence order, in which the writes take effect.
+	//
+	// If no coherence order makes the execution valid, Witness is the one that Violation refers to. That
+	// order satisfies all the axioms before the broken one.
 	Witness []event.ID
 	// Violation says why the execution is not valid. It is nil if it is.
 	Violation *Violation
-	// MO is for a JavaScript model with a modification order what Witness is for a hardware model.
+	// MO lists the writes in modification order, for a JavaScript model that has one. It is chosen as the
+	// Witness of a hardware model is.
 	MO []event.ID
 }
 
@@ -38,8 +41,8 @@ type Violation struct {
 	Events []event.ID
 	// Edges are a shortest cycle, or the edges that tie together the offending pair or triple.
 	Edges []Edge
-	// Steps are present when each tot fails for a reason of its own: they derive a contradiction from
-	// the orderings that the axioms force.
+	// Steps are present when no one cycle is to blame, but every order tot breaks the axiom somewhere. They
+	// derive a contradiction from the orderings that the axioms force.
 	Steps []Step
 }
 

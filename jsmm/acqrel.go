@@ -20,7 +20,9 @@ var AcqRelSW = expr.Union(
 var (
 	ordered = AcqRel.Or(SeqCst).Named("AT")
 
-	// Among the atomics of one range: modification order, reads-from, from-reads, and all three.
+	// Peers are atomics of one range. Between peers, moa is the modification order, rfa is reads-from, and fra
+	// is from-reads: from a read to a write that replaces its source. A chain of the three is eco, RC11's
+	// extended coherence order.
 	peers   = SameRange.From(ordered).To(ordered).Named("peers")
 	moa     = MO.And(peers).Named("moa")
 	rfa     = RF.And(peers).Named("rfa")
@@ -28,7 +30,8 @@ var (
 	fra     = visible.Inverse().Then(moa.Or(HB.To(Writes))).And(peers).Minus(expr.Identity()).Named("fra")
 	eco     = expr.Union(moa, rfa, fra).Plus().Named("eco")
 
-	// The order that SeqCst events must agree on. Of hb it takes in full only what today's standard has.
+	// All SeqCst events must agree on psc, RC11's partial SC order, which is built from its SC-before, scb.
+	// Only part of hb is in scb: with all of it, the usual compilation to POWER would break the model.
 	apart = SB.Minus(SameRange).Named("apart")
 	scb   = expr.Union(SB, apart.Then(HB, apart), HB.And(SameRange), moa, fra).Named("scb")
 	fence = Fences.And(SeqCst).Named("F_SC")

@@ -8,8 +8,10 @@ import (
 	"github.com/tearfree/tearfree/internal/model"
 )
 
-// Check decides whether x is valid: under x.Tot if it has one, and otherwise under some tot, which the
-// verdict then gives. The error is for an ill-formed execution or model, or the end of ctx.
+// Check decides whether x is valid. If x has a Tot, Check tries that order alone. Otherwise it looks for an
+// order that satisfies the axioms, and gives it as the verdict's Witness.
+//
+// An invalid execution is no error. An error means that x or m is ill-formed, or that ctx ended.
 func (m Model) Check(ctx context.Context, x *execution.Execution) (execution.Verdict, error) {
 	c, err := m.load(x)
 	if err != nil {
@@ -60,7 +62,8 @@ func (m Model) NewChecker() *Checker { return &Checker{model: m} }
 // Valid is [Model.Check] without the witness or the explanation.
 func (c *Checker) Valid(ctx context.Context, x *execution.Execution) (valid bool, err error) {
 	if c.inner == nil {
-		if c.inner, err = model.Of(c.model).Checker(); err != nil {
+		c.inner, err = model.Of(c.model).Checker()
+		if err != nil {
 			return false, err
 		}
 	}

@@ -1,9 +1,24 @@
 // Package jsmm holds the JavaScript memory models, from the one that the paper found broken to today's.
 //
-// A [Model] is a value made of named axioms. Check an execution against one, or take one apart to
-// try a change:
+// Start with a [Model]: [ECMA262] is today's standard, [Original] is the broken one, and [Revised] is the
+// paper's repair. [Model.Check] says whether one execution is valid, and [Model.Races] lists its data races.
+// To ask about a whole program, pass the model to package litmus.
+//
+// A model is a list of named rules, its axioms. Those of Revised and ECMA262 are [HappensBeforeConsistency1],
+// [HappensBeforeConsistency2], [HappensBeforeConsistency3], [TearFreeReads] and [SCAtomics]. To try a change,
+// replace one, and pass the result to package theorem:
 //
 //	mine := jsmm.Revised.Replace(jsmm.TearFreeReads, myRule)
+//
+// Write an axiom with package expr, from sets of events such as [Reads], [Writes] and [SeqCst], and from
+// relations between events:
+//
+//   - [SB], sequenced-before, is the order of one thread's code.
+//   - [RF], reads-from, goes from a write to a read that takes a byte from it.
+//   - [SW], synchronizes-with, is reads-from between atomics on the same bytes, and order that the host gives.
+//   - [HB], happens-before, is a chain of SB and SW.
+//
+// Axioms also speak of tot, one sequence of all the events. An execution is valid if some tot satisfies them.
 //
 // Figure and section numbers are those of Watt et al., "Repairing and Mechanising the JavaScript
 // Relaxed Memory Model", PLDI 2020.
@@ -23,8 +38,8 @@ type sealed = model.Sealed
 // methods that edit one return another, whose name ends in "-edited" until [Model.Named] gives it a new
 // one. A mistake in an edit is reported when the model is used.
 //
-// A model that never mentions [AcqRel] treats such events as SeqCst, and one that never mentions [Fences]
-// ignores them.
+// A model that never mentions [AcqRel] treats such events as SeqCst. One that never mentions [Fences]
+// ignores fences.
 type Model struct{ sealed }
 
 // Conventions are the choices of a model that lie outside its axioms: which events a program makes.
@@ -49,8 +64,9 @@ func (c Conventions) store(d *model.Definition) {
 	d.InitPerByte, d.FailedCASReads, d.WaitEdges = c.InitPerByte, c.FailedCompareExchangeReads, c.WaitEdges
 }
 
-// seal gives a definition its sw, which stands for the built-in ones and for the one that it had. Any
-// other relation keeps its meaning, whatever its name.
+// seal makes a model from a definition and its synchronizes-with. In the axioms, hb and the races, sw
+// replaces each built-in synchronizes-with, and the one that the definition had. Any other relation keeps
+// its meaning, even if it is called "sw".
 func seal(d model.Definition, sw expr.Rel) Model {
 	old := []expr.Rel{SW, OriginalSW, AcqRelSW}
 	if d.SW.Term().Op() == expr.OpNamed {
@@ -69,7 +85,7 @@ func under(sw, r expr.Rel, old ...expr.Rel) expr.Rel {
 	return expr.Empty("", r).Substitute(sw, old...).Rels()[0]
 }
 
-// edited returns the model of a definition that was made from m's.
+// edited returns the model of d, which is an edit of m's definition. Its name is marked if it differs from m.
 func (m Model) edited(d model.Definition, sw expr.Rel) Model {
 	changed := seal(d, sw)
 	if changed.Equal(m) {

@@ -1,15 +1,13 @@
 package jsmm
 
-// The two definitions of a data race. They differ on one execution, but give every program the same
-// verdict under the repaired models: docs/models.md has the argument.
-var (
-	// PaperRaces is Fig. 7, and the default: two accesses overlap, one writes, hb does not order them, and
-	// they are not both atomic on one range.
-	PaperRaces = conflict.Minus(HB.Or(HB.Inverse())).Named("race")
+// PaperRaces is the data race of Fig. 7, and the default: two accesses overlap, one writes, hb does not order
+// them, and they are not both atomic on one range.
+var PaperRaces = conflict.Minus(HB.Or(HB.Inverse())).Named("race")
 
-	// StandardRaces is ECMA-262's: as well, both are writes or one reads from the other.
-	StandardRaces = PaperRaces.And(Writes.Times(Writes).Or(RF, RF.Inverse())).Named("standard-race")
-)
+// StandardRaces is the data race of ECMA-262: one of [PaperRaces] in which both accesses write, or one reads
+// from the other. The two definitions can disagree about a single execution. Under the repaired models they
+// agree on whether a program has a race: docs/models.md has the argument.
+var StandardRaces = PaperRaces.And(Writes.Times(Writes).Or(RF, RF.Inverse())).Named("standard-race")
 
 var (
 	accesses = Reads.Or(Writes).Minus(Init).Named("M")

@@ -1,67 +1,92 @@
 package jsmm
 
-import (
-	"github.com/tearfree/tearfree/event"
-	"github.com/tearfree/tearfree/internal/attr"
-	"github.com/tearfree/tearfree/internal/graph"
-	"github.com/tearfree/tearfree/relation/expr"
-)
+import "github.com/tearfree/tearfree/relation/expr"
 
-// The sets of events that axioms are written with. An RMW is in both Reads and Writes. [expr.All] also
-// holds the markers at which threads start, join, notify and wake, which are in none of these.
-var (
-	Reads     = graph.Is(event.Read)
-	Writes    = graph.Is(event.Write)
-	Unordered = graph.Is(attr.Unordered)
-	SeqCst    = graph.Is(attr.SeqCst)
-	Init      = graph.Is(attr.Init)
-	TearFree  = graph.Is(attr.TearFree)
-	// AcqRel and Fences are proposed. A fence is SeqCst or AcqRel too.
-	AcqRel = graph.Is(attr.AcqRel)
-	Fences = graph.Is(event.Fence)
+// Reads is the set of events that read. A read-modify-write is in both Reads and [Writes].
+//
+// [expr.All] also holds the markers at which threads start, join, notify and wake. They are in no set of
+// this package.
+var Reads = readEvents
 
-	// OnByte holds the events whose range has byte k. An axiom that mentions k must hold for every byte.
-	OnByte = graph.AtByte.Set()
-)
+// Writes is the set of events that write, Init among them.
+var Writes = writeEvents
 
-// Size returns the set of accesses that have 1, 2, 4 or 8 bytes. Init is in none.
-func Size(bytes int) expr.Set { return graph.Size(bytes) }
+// Unordered is the set of plain accesses.
+var Unordered = plainEvents
 
-// The relations of a candidate execution (Fig. 3).
-var (
-	SB  = graph.SB.Rel()  // sequenced-before
-	ASW = graph.ASW.Rel() // additional-synchronizes-with
-	RBF = graph.RBF.Rel() // reads-byte-from, at byte k
-	RF  = graph.RF.Rel()  // reads-from: RBF at any byte
+// SeqCst is the set of sequentially consistent events: those of today's Atomics.
+var SeqCst = seqCstEvents
 
-	SameRange = graph.SameRange.Rel() // accesses to exactly the same bytes
-	Overlap   = graph.Overlap.Rel()   // accesses that share a byte
-)
+// Init is the set of writes that give a new buffer its zeroes.
+var Init = initialWrites
 
-// Relations that the paper does not need.
-var (
-	SameThread = graph.SameThread.Rel()
+// TearFree is the set of accesses that are atomic, or go through an integer typed array of up to 32 bits.
+// Init is in it too.
+var TearFree = tearFreeEvents
 
-	// The dependencies are syntactic: x[r ^ r] depends on r.
-	Addr = graph.Addr.Rel() // from a read to an access whose index depends on it
-	Data = graph.Data.Rel() // from a read to a write whose value depends on it
-	Ctrl = graph.Ctrl.Rel() // from a read to all that follows a branch on it
+// OnByte is the set of events that cover byte k. An axiom that mentions k, through OnByte or [RBF], must hold
+// for every byte.
+var OnByte = eventsOnByteK
 
-	// MO is a modification order: the transitive closure of an order on each two writes that overlap,
-	// with Init first. Like tot it is existential, and it is independent of tot.
-	MO = graph.MO.Rel()
-	// FR is from-reads: from a read to each other write of a byte that follows the byte's source in MO.
-	FR = RBF.Inverse().Then(MO).To(OnByte).AnyByte().Minus(expr.Identity()).Named("fr")
-)
+// Size returns the set of accesses of the given size, which is 1, 2, 4 or 8 bytes. Init is in none.
+func Size(bytes int) expr.Set { return accessesOfSize(bytes) }
 
-// The derived relations. Inside a model, SW stands for that model's own definition; see [Model.WithSW].
-var (
-	// SW is synchronizes-with, in the simplified form of §3.2.
-	SW = RF.And(SameRange).From(SeqCst).To(SeqCst).Or(ASW).Named(swName)
-	// HB is happens-before.
-	HB = SB.Or(SW, initFirst).Plus().Named("hb")
+// SB, sequenced-before, is the order of one thread's events.
+var SB = sequencedBefore
 
-	initFirst = Overlap.From(Init).To(Reads.Or(Writes).Minus(Init)).Named("init")
-)
+// ASW, additional-synchronizes-with, is order that the host gives, as by starting a worker or waking one.
+var ASW = additionalSynchronizesWith
+
+// RBF, reads-byte-from, goes from a write to a read that takes byte k from it. See [OnByte] for k.
+var RBF = readsByteFrom
+
+// RF, reads-from, goes from a write to a read that takes at least one byte from it.
+var RF = readsFrom
+
+// SameRange relates accesses to exactly the same bytes.
+var SameRange = sameBytes
+
+// Overlap relates accesses that share a byte.
+var Overlap = someCommonByte
+
+// SW, synchronizes-with, goes from a SeqCst write to a SeqCst read of the same bytes that reads from it. It
+// also holds [ASW]. This is the simplified form of §3.2. Inside a model, SW stands for that model's own
+// definition; see [Model.WithSW].
+var SW = RF.And(SameRange).From(SeqCst).To(SeqCst).Or(ASW).Named(swName)
+
+// HB, happens-before, is a chain of [SB] and [SW]. Init also happens before each access to its bytes.
+var HB = SB.Or(SW, initFirst).Plus().Named("hb")
+
+var initFirst = Overlap.From(Init).To(Reads.Or(Writes).Minus(Init)).Named("init")
 
 const swName = "sw"
+
+// The rest are for proposals: the paper and the standard need none of them.
+
+// AcqRel is the set of events with the proposed acquire-release order.
+var AcqRel = acqRelEvents
+
+// Fences is the set of fences, which are proposed. Each is also in [SeqCst] or [AcqRel].
+var Fences = fenceEvents
+
+// SameThread relates the events of one thread.
+var SameThread = inOneThread
+
+// Addr goes from a read to an access whose index depends on it. Like [Data] and [Ctrl] it follows the
+// syntax, not the values: x[r ^ r] depends on r.
+var Addr = addressDependency
+
+// Data goes from a read to a write whose value depends on it.
+var Data = dataDependency
+
+// Ctrl goes from a read to each event that follows a branch on it.
+var Ctrl = controlDependency
+
+// MO is a modification order: the order in which writes take effect. It is transitive, orders each two writes
+// that overlap, and has Init first. As with tot, an execution is valid if some such order satisfies the
+// axioms. The two orders are chosen independently.
+var MO = modificationOrder
+
+// FR, from-reads, goes from a read to a write that replaces a byte which the read took: a write of that byte
+// that follows the byte's source in [MO]. It relates no read-modify-write to itself.
+var FR = RBF.Inverse().Then(MO).To(OnByte).AnyByte().Minus(expr.Identity()).Named("fr")

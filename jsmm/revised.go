@@ -21,13 +21,18 @@ var ECMA262 = Revised.WithConventions(Conventions{
 	InitPerByte: true, FailedCompareExchangeReads: true, WaitEdges: true,
 }).Named("ecma262")
 
-// SCAtomics is the final rule, Fig. 10, with a triple for each of its three disjuncts. Throughout,
-// w rf r and w hb r, and v is the figure's E'w, a SeqCst write.
+// SCAtomics is the final Sequentially Consistent Atomics rule, Fig. 10. Let a read r take a byte from a write
+// w that happens before it. Then no SeqCst write v (the figure's E'w) comes between them in tot, in any of
+// three cases, each of which is a triple below:
+//
+//  1. w synchronises with r, and v has the range of r.
+//  2. w is SeqCst, v has the range of w, and v happens before r.
+//  3. r is SeqCst, w happens before v, and v has the range of r.
 var SCAtomics = expr.NeverBetween("Sequentially Consistent Atomics (final)",
 	expr.Triple{WR: RF.And(HB).And(SW), WV: expr.Any(), VR: SameRange.From(scWrites)},
 	expr.Triple{WR: RF.And(HB).From(SeqCst), WV: SameRange.To(scWrites), VR: HB},
 	expr.Triple{WR: RF.And(HB).To(SeqCst), WV: HB, VR: SameRange.From(scWrites)},
 )
 
-// StrongTearFreeReads also counts Init among a read's sources, whatever its range (§6.4).
+// StrongTearFreeReads is [TearFreeReads], but also counts Init as a source, whatever its range (§6.4).
 var StrongTearFreeReads = atMostOneSource("Tear-Free Reads (strong)", RF.And(SameRange).Or(RF.From(Init)))
