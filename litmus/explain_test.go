@@ -82,6 +82,7 @@ func TestExplainAgreesWithExplore(t *testing.T) {
 				}
 			}
 		}
+		delete(outcomes, "") // an outcome without variables asks no question
 		for i, m := range models {
 			for text, o := range outcomes {
 				if results[i].Complete() {
