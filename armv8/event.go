@@ -10,30 +10,44 @@ import (
 
 // The operations, named after their instructions. An access of any size has the same operation.
 const (
-	LDR   event.Op = attr.Read
-	LDAR  event.Op = attr.Read | attr.Acquire
-	LDAPR event.Op = attr.Read | attr.WeakAcquire
-	LDXR  event.Op = attr.Read | attr.Exclusive
-	LDAXR event.Op = attr.Read | attr.Acquire | attr.Exclusive
-	STR   event.Op = attr.Write
-	STLR  event.Op = attr.Write | attr.Release
-	STXR  event.Op = attr.Write | attr.Exclusive
-	STLXR event.Op = attr.Write | attr.Release | attr.Exclusive
-	DMBSY event.Op = attr.Fence | attr.DMBSY
-	DMBLD event.Op = attr.Fence | attr.DMBLD
-	DMBST event.Op = attr.Fence | attr.DMBST
-	ISB   event.Op = attr.Fence | attr.ISB
+	LDR   event.Op = event.Read
+	LDAR  event.Op = event.Read | acquire
+	LDAPR event.Op = event.Read | weakAcquire
+	LDXR  event.Op = event.Read | exclusive
+	LDAXR event.Op = event.Read | acquire | exclusive
+	STR   event.Op = event.Write
+	STLR  event.Op = event.Write | release
+	STXR  event.Op = event.Write | exclusive
+	STLXR event.Op = event.Write | release | exclusive
+	DMBSY event.Op = event.Fence | fullBarrier
+	DMBLD event.Op = event.Fence | loadBarrier
+	DMBST event.Op = event.Fence | storeBarrier
+	ISB   event.Op = event.Fence | instructionBarrier
 )
 
 // The halves of an atomic instruction of LSE, such as SWPAL, LDADDA or CASL: a read and a write in rmw. A
 // CAS that fails is the read alone. One whose result goes to the zero register, as that of STADD does, reads
 // with AMOLoadNoReturn, whatever its name says: it does not acquire, and DMB LD does not order it.
 const (
-	AMOLoad         event.Op = attr.Read | attr.Amo
-	AMOLoadAcquire  event.Op = attr.Read | attr.Amo | attr.Acquire
-	AMOLoadNoReturn event.Op = attr.Read | attr.Amo | attr.NoReturn
-	AMOStore        event.Op = attr.Write | attr.Amo
-	AMOStoreRelease event.Op = attr.Write | attr.Amo | attr.Release
+	AMOLoad         event.Op = event.Read | atomicInstruction
+	AMOLoadAcquire  event.Op = event.Read | atomicInstruction | acquire
+	AMOLoadNoReturn event.Op = event.Read | atomicInstruction | noReturn
+	AMOStore        event.Op = event.Write | atomicInstruction
+	AMOStoreRelease event.Op = event.Write | atomicInstruction | release
+)
+
+// The attributes that the operations are made of.
+const (
+	acquire            = attr.Acquire
+	weakAcquire        = attr.WeakAcquire
+	exclusive          = attr.Exclusive
+	release            = attr.Release
+	fullBarrier        = attr.DMBSY
+	loadBarrier        = attr.DMBLD
+	storeBarrier       = attr.DMBST
+	instructionBarrier = attr.ISB
+	atomicInstruction  = attr.Amo
+	noReturn           = attr.NoReturn
 )
 
 var mnemonics = map[event.Op]string{

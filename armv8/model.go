@@ -1,7 +1,11 @@
-// Package armv8 holds mixed-size ARMv8 executions and two axiomatic models of them.
+// Package armv8 says which executions an ARMv8 processor allows, where accesses may have different sizes and
+// overlap in part.
 //
-// [MixedSize] is that of the paper's §4, which generalises Arm's 2018 model to accesses that overlap in part.
-// [AArch64] is Arm's own of today. docs/hardware.md lists how they differ.
+// Start with [MixedSize], the model of the paper's §4, or [AArch64], Arm's own model of today. Put an
+// [Execution] together with a [Builder], and give it to [Model.Check]. [NewModel] makes another model from
+// relations such as [PO] and [RF]. The operations, such as [LDAR], are also the steps of a compile.Scheme.
+//
+// docs/hardware.md defines the relations, and lists how the two models differ.
 package armv8
 
 import (
@@ -9,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/tearfree/tearfree/execution"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/internal/hardware"
 	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/relation/expr"
@@ -22,7 +27,7 @@ type Model struct{ sealed }
 // NewModel returns the model with the given axioms. It has the atomic instructions of LSE only if they
 // mention those, as [OrderedBefore] does.
 func NewModel(name string, axioms ...expr.Axiom) Model {
-	arm := hardware.Architecture{Name: "armv8", Mnemonics: mnemonics, Causal: []expr.Axiom{External, OrderedBefore}}
+	arm := hardware.Architecture{Name: arch.ARMv8, Mnemonics: mnemonics, Causal: []expr.Axiom{External, OrderedBefore}}
 	return Model{arm.Model(name, axioms...)}
 }
 

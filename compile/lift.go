@@ -26,7 +26,7 @@ func (s Scheme) Lift(y *armv8.Execution, conventions jsmm.Conventions) (*Transla
 	l := lifter{table: table, arm: y, starts: map[event.ID]group{}}
 	for _, code := range instructions(y) {
 		if !l.parseThread(code) {
-			return nil, fmt.Errorf("event %d: scheme %q compiles no access to these instructions", l.furthest, s.Name)
+			return nil, fmt.Errorf("event %d: scheme %q compiles no access to these instructions", l.furthest, table.Name)
 		}
 	}
 	t := &Translation{JS: new(execution.Execution), ARM: y, Origin: make([]event.ID, len(y.Events))}

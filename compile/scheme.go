@@ -1,5 +1,13 @@
-// Package compile relates JavaScript to hardware: compilation schemes as values, the translation of
-// executions to ARMv8 and back, and the witness tot of the paper's correctness proof.
+// Package compile says how JavaScript's accesses become the instructions of a processor, so that a program
+// can be run on a hardware model and a compiler can be checked against the language.
+//
+// Start with [Scheme], which gives the instructions for each kind of access, and with [ARMv8], the scheme of
+// the paper. Pass a scheme to litmus.Explore or theorem.Compiles. [Mix] joins the schemes of two compilers.
+// The packages under unisize have schemes for other processors, and litmus/emitted has those of real engines.
+//
+// The rest follows the paper's proof that compilation to ARMv8 is correct. [Scheme.Translate] turns one
+// JavaScript execution into an ARMv8 one, and [Scheme.Lift] turns it back. The [Translation] that they return
+// gives the total order, tot, that shows the JavaScript execution to be valid.
 package compile
 
 import (
@@ -10,15 +18,19 @@ import (
 
 	"github.com/tearfree/tearfree/armv8"
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/internal/lower"
 	"github.com/tearfree/tearfree/internal/model"
 )
 
 // A Target is a hardware model: an [armv8.Model], or one from package unisize.
 type Target = interface {
-	model.Holder
+	sealed
 	fmt.Stringer
 }
+
+// sealed keeps types of other modules from being a Target.
+type sealed = model.Holder
 
 // A Scheme gives the instructions for each kind of JavaScript access. To try another, copy one and
 // assign a new slice to a field.
@@ -27,6 +39,10 @@ type Target = interface {
 // one step may do both. Fences and [event.Branch] may stand around them. An atomic load may also write,
 // and then writes back what it read; an atomic store may also read, as an exchange does. [event.Or]
 // separates alternatives, of which each access picks one.
+//
+// A row means what its instructions do. Its read and its write are atomic together only if they are a
+// load-exclusive and a store-exclusive, or the two halves of one instruction with no step between them.
+// A compareExchange of several instructions branches on its comparison, just before the write.
 type Scheme struct {
 	Name   string
 	Target Target
@@ -85,8 +101,15 @@ func (s Scheme) on(name string, target Target) Scheme {
 	return s
 }
 
-// String returns the scheme's name.
-func (s Scheme) String() string { return s.Name }
+func init() {
+	for _, s := range []Scheme{ARMv8, ARMv8Fenced, AArch64, AArch64LSE} {
+		lower.Publish(lower.Scheme(s))
+	}
+}
+
+// String returns the scheme's name. A copy of a built-in scheme that has been given another row or target has
+// "-edited" after the name, until it is given a Name of its own.
+func (s Scheme) String() string { return lower.Scheme(s).String() }
 
 // Mix returns the scheme in which each access may be compiled by any of several, as when code from two
 // compilers or two tiers runs side by side. They must have one target.
@@ -109,7 +132,7 @@ func Mix(schemes ...Scheme) (Scheme, error) {
 				*f.Steps = withAlternative(*f.Steps, row.Written)
 			}
 		}
-		names = append(names, s.Name)
+		names = append(names, table.Name)
 	}
 	mixed.Name = strings.Join(names, "+")
 	return Scheme(mixed), nil
@@ -128,8 +151,8 @@ func withAlternative(row, steps []event.Op) []event.Op {
 // armTable checks the scheme, and that its executions are those of package armv8.
 func (s Scheme) armTable() (*lower.Table, error) {
 	t, err := lower.Scheme(s).Table()
-	if err == nil && t.Target.Architecture != model.Of(armv8.MixedSize).Architecture {
-		return nil, fmt.Errorf("scheme %q does not target ARMv8: use unisize.Translate", s.Name)
+	if err == nil && t.Target.Architecture != arch.ARMv8 {
+		return nil, fmt.Errorf("scheme %q does not target ARMv8: use unisize.Translate", t.Name)
 	}
 	return t, err
 }

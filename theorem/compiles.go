@@ -25,7 +25,7 @@ import (
 // The premise fails for an execution with asw edges, which schemes do not cover, and on a uni-size
 // target for one that is not uni-size.
 func Compiles(m jsmm.Model, scheme compile.Scheme) Theorem {
-	t := Theorem{name: Name{Theorem: "compile", Model: m.String(), Target: scheme.Name}}
+	t := Theorem{name: Name{Theorem: "compile", Model: m.String(), Target: scheme.String()}}
 	table, err := lower.Scheme(scheme).Table()
 	if t.err = err; err != nil {
 		return t

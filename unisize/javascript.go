@@ -10,29 +10,39 @@ import (
 
 // The operations of uni-size JavaScript. A marker, which only carries asw edges, has the operation 0.
 const (
-	Load        event.Op = attr.Read | attr.Unordered
-	Store       event.Op = attr.Write | attr.Unordered
-	AtomicLoad  event.Op = attr.Read | attr.SeqCst
-	AtomicStore event.Op = attr.Write | attr.SeqCst
-	AtomicRMW   event.Op = attr.Read | attr.Write | attr.SeqCst
+	Load        event.Op = event.Read | unordered
+	Store       event.Op = event.Write | unordered
+	AtomicLoad  event.Op = event.Read | seqCst
+	AtomicStore event.Op = event.Write | seqCst
+	AtomicRMW   event.Op = event.Read | event.Write | seqCst
+)
+
+// The attributes that the operations are made of.
+const (
+	unordered = attr.Unordered
+	seqCst    = attr.SeqCst
 )
 
 // JavaScript is the uni-size model of the paper's Fig. 12: the revised model, with rf for rbf and
 // locations for ranges. Tear-Free Reads holds trivially, and is gone.
-var JavaScript = Model{model.Seal(model.New(model.Definition{
-	Name: "unisize",
-	Ops:  []event.Op{0, Load, Store, AtomicLoad, AtomicStore, AtomicRMW},
-	Axioms: []expr.Axiom{
-		expr.Ordered("Happens-Before Consistency (1)", hb),
-		expr.Irreflexive("Happens-Before Consistency (2)", RF.Then(hb)),
-		expr.Irreflexive("Happens-Before Consistency (3)", RF.Inverse().Then(hb).To(W).Then(hb.And(Loc))),
-		expr.NeverBetween("Sequentially Consistent Atomics",
-			expr.Triple{WR: RF.And(hb).And(sw), WV: expr.Any(), VR: Loc.From(scWrites)},
-			expr.Triple{WR: RF.And(hb).From(sc), WV: Loc.To(scWrites), VR: hb},
-			expr.Triple{WR: RF.And(hb).To(sc), WV: hb, VR: Loc.From(scWrites)},
-		),
-	},
-}))}
+var JavaScript = newJavaScript()
+
+func newJavaScript() Model {
+	return Model{model.Seal(model.New(model.Definition{
+		Name: "unisize",
+		Ops:  []event.Op{0, Load, Store, AtomicLoad, AtomicStore, AtomicRMW},
+		Axioms: []expr.Axiom{
+			expr.Ordered("Happens-Before Consistency (1)", hb),
+			expr.Irreflexive("Happens-Before Consistency (2)", RF.Then(hb)),
+			expr.Irreflexive("Happens-Before Consistency (3)", RF.Inverse().Then(hb).To(W).Then(hb.And(Loc))),
+			expr.NeverBetween("Sequentially Consistent Atomics",
+				expr.Triple{WR: RF.And(hb).And(sw), WV: expr.Any(), VR: Loc.From(scWrites)},
+				expr.Triple{WR: RF.And(hb).From(sc), WV: Loc.To(scWrites), VR: hb},
+				expr.Triple{WR: RF.And(hb).To(sc), WV: hb, VR: Loc.From(scWrites)},
+			),
+		},
+	}))}
+}
 
 var (
 	sc, scWrites, initial = Is(attr.SeqCst), Is(AtomicStore), Is(event.Initial)

@@ -1,5 +1,12 @@
-// Package unisize holds executions over abstract locations: the paper's uni-size JavaScript model, the
-// reduction to it (§6.3), and the vocabulary in which the packages below define IMM and four architectures.
+// Package unisize is for models in which memory is a set of locations, and every access takes one whole
+// location. Such a model is called uni-size. Most published models of processors are.
+//
+// Start with a package below this one: x86, power, armv7, riscv or imm. Each has a Model, and a Scheme that
+// compiles JavaScript for it. Here, [Execution] is what those models judge, with [Model.Check], and [NewModel]
+// makes another model from relations such as [PO] and [RF].
+//
+// [JavaScript] is the paper's uni-size model of the language. [Reduce] turns a JavaScript execution into a
+// uni-size one (§6.3), and [Translate] compiles that by a scheme.
 package unisize
 
 import (

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/internal/graph"
 	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/relation/expr"
@@ -33,7 +34,7 @@ var (
 
 // An Architecture is a kind of processor whose accesses may overlap in part.
 type Architecture struct {
-	Name      string
+	Name      arch.Architecture
 	Mnemonics map[event.Op]string
 	// Causal lists axioms of which any one, with Internal, leaves rf and dependencies no cycle.
 	Causal []expr.Axiom

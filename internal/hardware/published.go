@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/internal/model"
 )
 
@@ -12,10 +13,10 @@ import (
 // the facts that hold of each: it is coherent, causal and hereditary. A model that is made from it keeps
 // those that its axioms still imply. Publish must run while the model's package initialises, before
 // anything can share the model.
-func Publish[M model.Holder](m M, mnemonics map[event.Op]string) M {
+func Publish[M model.Holder](m M, a arch.Architecture, mnemonics map[event.Op]string) M {
 	s := model.Of(m)
 	published, derive := s.Axioms, s.Derive
-	s.Architecture, s.Mnemonics, s.Ops = s.Name, mnemonics, slices.Sorted(maps.Keys(mnemonics))
+	s.Architecture, s.Mnemonics, s.Ops = a, mnemonics, slices.Sorted(maps.Keys(mnemonics))
 	s.Derive = func(d *model.Definition) model.Facts {
 		facts := derive(d)
 		if r := model.NewRecogniser(); r.Among(d.Axioms, published...) {

@@ -51,6 +51,17 @@ func (r *Row) Emit(g *graph.Graph, access graph.Event) Emitted {
 	return out
 }
 
+// AfterComparison narrows the events of a compareExchange to those that its comparison controls: all that
+// follow the branch if the row has one to compare, and otherwise only the write.
+func (r *Row) AfterComparison(events Emitted) Emitted {
+	if r.Compares {
+		events.All.First += r.beforeComparison // an atomic access is aligned, so each step is one event
+	} else {
+		events.All = events.Writes
+	}
+	return events
+}
+
 func appendEvents(g *graph.Graph, e graph.Event) Span {
 	first := len(g.Events)
 	switch whole := e.Range; {

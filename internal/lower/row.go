@@ -71,9 +71,11 @@ type Row struct {
 	WritesBack bool
 	// Branches says that all which follows the access in its thread comes after a branch on its read.
 	Branches bool
-	// Compares says that the row is that of a compareExchange, and that right after its read it branches on
-	// whether it found the expected value. Then Branches holds too.
+	// Compares says that the row is that of a compareExchange, and branches on whether it found the expected
+	// value. Then Branches holds too.
 	Compares bool
+	// beforeComparison is the number of steps before that branch.
+	beforeComparison int
 }
 
 // At returns the step in a slot. Its Op is 0 if there is none.
@@ -106,7 +108,7 @@ func parseRow(target *model.Semantics, kind access.Kind, written []event.Op) (*R
 	row.WritesBack = row.Writes && kind.Action == access.Load
 	// One instruction, such as CAS or LOCK CMPXCHG, compares by itself.
 	if kind.Action == access.CompareExchange && row.Bond != OneInstruction {
-		row.branchToCompare()
+		row.branchToCompare(slices.IndexFunc(row.Steps, func(s Step) bool { return s.Slot == WriteSlot }))
 	}
 	return row, nil
 }
@@ -133,12 +135,13 @@ func bondOf(written []event.Op) Bond {
 	return NoBond
 }
 
-// branchToCompare adds the branch by which a compareExchange decides whether to write.
-func (r *Row) branchToCompare() {
-	r.Compares = true
+// branchToCompare adds the branch by which a compareExchange decides whether to write. It skips the write and
+// nothing else, so it stands just before the write: a fence between the read and the write is not controlled.
+func (r *Row) branchToCompare(stepsBefore int) {
+	r.Compares, r.beforeComparison = true, stepsBefore
 	r.Branches = true
-	for i := range r.Steps {
-		r.Steps[i].Controlled = r.Steps[i].Slot > ReadSlot
+	for i := stepsBefore; i < len(r.Steps); i++ {
+		r.Steps[i].Controlled = true
 	}
 }
 
@@ -159,7 +162,7 @@ func (r *Row) failing(target *model.Semantics, kind access.Kind) (*Row, error) {
 		return nil, err
 	}
 	if r.Compares {
-		failed.branchToCompare()
+		failed.branchToCompare(r.beforeComparison)
 	}
 	return failed, nil
 }

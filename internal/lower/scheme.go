@@ -109,25 +109,21 @@ func (e *RowError) Error() string {
 
 // Table checks the scheme.
 func (s Scheme) Table() (*Table, error) {
-	t := &Table{Name: s.Name, Target: model.Of(s.Target)}
+	t := &Table{Name: s.String(), Target: model.Of(s.Target)}
 	if _, err := t.Target.Compiled(); err != nil {
-		return nil, fmt.Errorf("scheme %q: target: %w", s.Name, err)
+		return nil, fmt.Errorf("scheme %q: target: %w", t.Name, err)
 	}
 	if t.Target.Family == model.JavaScript {
-		return nil, fmt.Errorf("scheme %q: target %s is not a hardware model", s.Name, t.Target.Name)
+		return nil, fmt.Errorf("scheme %q: target %s is not a hardware model", t.Name, t.Target.Name)
 	}
-	written := map[string][]event.Op{}
-	for _, f := range s.Fields() {
-		steps := *f.Steps
-		if len(steps) == 0 {
-			steps = written[f.Instead]
-		}
-		written[f.Name] = steps
+	rows := s.rows()
+	for i, f := range s.Fields() {
+		steps := rows[i]
 		if len(steps) == 0 && f.Kind.Action == access.Fence {
 			continue
 		}
 		if err := t.add(f.Kind, steps); err != nil {
-			return nil, &RowError{s.Name, f, err.Error()}
+			return nil, &RowError{t.Name, f, err.Error()}
 		}
 	}
 	return t, nil

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/internal/attr"
 	"github.com/tearfree/tearfree/internal/graph"
 	"github.com/tearfree/tearfree/relation/expr"
@@ -35,7 +36,7 @@ type Definition struct {
 	Ops []event.Op
 	// Architecture names the instruction set of a hardware model, and Mnemonics its operations, if it is
 	// built in or made from one that is.
-	Architecture string
+	Architecture arch.Architecture
 	Mnemonics    map[event.Op]string
 	// Forced lists axioms that make the model Coherent and say no more, so that graph.ForceCO enforces them.
 	Forced []expr.Axiom
@@ -174,6 +175,9 @@ func Of(h Holder) *Semantics {
 	s.analysed.Do(s.analyse)
 	return s
 }
+
+// Same reports whether two models are one and the same. A copy with equal axioms is not.
+func Same(a, b Holder) bool { return declared(a) == declared(b) }
 
 // DefinitionOf is Of for those who need only the definition.
 func DefinitionOf(h Holder) Definition { return declared(h).Definition }

@@ -1,8 +1,10 @@
-// Package aarch64 reads AArch64 litmus files in the format of herd7 and litmus7. Package asm reads those
-// of other architectures too.
+// Package aarch64 reads small programs of AArch64 machine code, in the litmus format of herd7 and litmus7.
+// Start with [ParseFile], and pass the program to litmus.Explore. Package asm does the same for every
+// architecture.
 package aarch64
 
 import (
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/litmus"
 	"github.com/tearfree/tearfree/litmus/asm"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
@@ -15,7 +17,7 @@ func Parse(name string, source []byte) (*litmus.Program, error) { return only(as
 func ParseFile(path string) (*litmus.Program, error) { return only(asm.ParseFile(path)) }
 
 func only(p *litmus.Program, err error) (*litmus.Program, error) {
-	if err == nil && ir.Of(p).Architecture != "armv8" {
+	if err == nil && ir.Of(p).Architecture != arch.ARMv8 {
 		return nil, ir.Of(p).File.Errorf(0, "only AArch64 litmus files are supported by package aarch64: use package asm")
 	}
 	return p, err

@@ -1,19 +1,18 @@
-// Package asm reads litmus files in the format of herd7 and litmus7, for AArch64, ARM, PPC, RISCV, X86 and
-// X86_64. docs/hardware.md lists the instructions that it takes.
+// Package asm reads small programs of machine code, in the litmus format of herd7 and litmus7, for AArch64,
+// ARM, PPC, RISCV, X86 and X86_64.
+//
+// Start with [ParseFile], and pass the program to litmus.Explore with the model that [ModelOf] returns.
+// docs/hardware.md lists the instructions that a file may have.
 package asm
 
 import (
-	"github.com/tearfree/tearfree/compile"
 	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/internal/text"
 	"github.com/tearfree/tearfree/litmus"
 	"github.com/tearfree/tearfree/litmus/internal/asmfront"
+	"github.com/tearfree/tearfree/litmus/internal/catalog"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
 	"github.com/tearfree/tearfree/litmus/internal/task"
-	"github.com/tearfree/tearfree/unisize/armv7"
-	"github.com/tearfree/tearfree/unisize/power"
-	"github.com/tearfree/tearfree/unisize/riscv"
-	"github.com/tearfree/tearfree/unisize/x86"
 )
 
 // Parse returns the program in source. Errors are of type [*litmus.Error], and carry the given name.
@@ -36,8 +35,8 @@ func ModelOf(p *litmus.Program) litmus.Model {
 	if p == nil || ir.Of(p) == nil || !ir.Of(p).Machine {
 		return nil
 	}
-	for _, s := range []compile.Scheme{compile.ARMv8, compile.AArch64, x86.Scheme, power.Scheme, riscv.Scheme, armv7.Scheme} {
-		if m := model.Of(s.Target); m.Architecture == ir.Of(p).Architecture && task.Runs(m, ir.Of(p)) == nil {
+	for _, s := range catalog.For(ir.Of(p).Architecture) {
+		if task.Runs(model.Of(s.Target), ir.Of(p)) == nil {
 			return s
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/tearfree/tearfree/compile"
+	"github.com/tearfree/tearfree/jsmm"
 	"github.com/tearfree/tearfree/litmus"
 	"github.com/tearfree/tearfree/litmus/asm"
 )
@@ -63,6 +64,8 @@ var computations = []string{
 	file("AArch64", "%p=x;", "forall x=1", "MOV W0,#1; STR W0,[X%p]"),
 	file("ARM", "%x0=x; x=5;", `forall 0:R1=7 /\ 0:R2=1 /\ x=7`, "LDR R0,[%x0]; ADD R1,R0,#2; CMP R1,#7; MOVEQ R2,#1; MOVNE R2,#2; STR R1,[%x0]"),
 	file("PPC", "0:r2=x; x=5;", `forall 0:r3=2 /\ x=2`, "lwz r1,0(r2); li r4,3; subf r3,r4,r1; cmpwi r3,2; bne L; stwx r3,r0,r2; L:"),
+	file("PPC", "", `forall 0:r3=2 /\ 0:r4=4 /\ 0:r5=8`, "cmpwi r1,0; mfcr r3; cmpwi r1,-1; mfcr r4; cmpwi r1,1; mfcr r5"),
+	file("ARM", "0:R1=x; 0:R0=3;", `forall 0:R2=3 /\ 0:R3=3 /\ x=3`, "STL R0,[R1]; LDA R2,[R1]; LDAEX R3,[R1]; STLEX R4,R0,[R1]"),
 	file("RISCV", "0:a0=x; x=5;", `forall 0:t1=5 /\ 0:t2=1 /\ x=8`, "li t0,3; amoadd.w.aq t1,t0,(a0); slt t2,t0,t1; li zero,1; amomax.w x0,x0,(a0)"),
 	file("X86", "x=5;", `forall 0:EAX=5 /\ x=3`, "MOV EAX,$2; XCHG [x],EAX; LOCK INC [x]"),
 	file("X86_64", "uint64_t x=0x0102;", `forall 0:rbx=0x0102 /\ 0:rax=0x0105 /\ x=0x0705`,
@@ -109,9 +112,21 @@ var orderings = map[litmus.Verdict][]string{
 		file("PPC", powerState, `exists 0:r3=0 /\ 1:r3=0`, "stw r5,0(r1); lwsync; lwz r3,0(r2)", "stw r5,0(r2); sync; lwz r3,0(r1)"),
 		file("PPC", powerState, `exists 1:r3=1 /\ 1:r4=0`, powerSender, "lwz r3,0(r2); cmpw r3,r3; beq L; L:; lwz r4,0(r1)"),
 		file("RISCV", riscvState, `exists 0:x7=0 /\ 1:x7=0`, "sw x9,0(x5); fence.tso; lw x7,0(x6)", "sw x9,0(x6); fence rw,rw; lw x7,0(x5)"),
+		// The status of a store-exclusive does not depend on what its load read, nor on AArch64 on anything.
+		powerStatus("lwarx r3,r0,r2; stwcx. r5,r0,r2"),
+		armStatus("LDREX R0,[%y1]; STREX R2,R5,[%y1]"),
+		messagePassing("LDXR W0,[X2]; STXR W8,W0,[X2]; CBNZ W8,L; L:; ISB"),
+		file("ARM", armv7State, `exists 1:R0=1 /\ 1:R1=0`, "STR R5,[%x0]; STL R5,[%y0]", "LDA R0,[%y1]; LDR R1,[%x1]"),
 		file("ARM", armv7State, `exists 1:R0=1 /\ 1:R1=0`, "STR R5,[%x0]; DMB; STR R5,[%y0]", "LDR R0,[%y1]; DMB ST; LDR R1,[%x1]"),
 	},
 	litmus.Never: {
+		// On POWER and ARMv7 it depends on the data, the address and the reserved address, even if the store fails.
+		powerStatus("lwarx r3,r0,r2; addi r7,r3,1; stwcx. r7,r0,r2"),
+		powerStatus("lwz r3,0(r2); xor r7,r3,r3; stwcx. r5,r7,r6"),
+		powerStatus("lwz r3,0(r2); xor r7,r3,r3; lwarx r8,r7,r6; stwcx. r5,r0,r6"),
+		powerStatus("lwz r3,0(r2); xor r7,r3,r3; lwarx r8,r7,r6; stwcx. r5,r0,r6; stwcx. r5,r0,r6"),
+		armStatus("LDREX R0,[%y1]; STREX R2,R0,[%y1]"),
+		armStatus("LDR R0,[%y1]; EOR R3,R0,R0; ADD R3,R3,%y1; STREX R2,R5,[R3]"),
 		loadBuffering(picked),
 		messagePassing(picked + "; CBNZ W7,L; L:; ISB"),
 		messagePassing(forwarded),
@@ -136,6 +151,28 @@ const (
 	riscvState  = "0:x5=x; 0:x6=y; 0:x9=1; 1:x5=x; 1:x6=y; 1:x9=1;"
 )
 
+// powerStatus gives message passing whose receiver reads the flag into r3, and branches on the status of a
+// stwcx. before it reads the data.
+func powerStatus(receiver string) string {
+	return file("PPC", powerState+" 1:r6=z;", `exists 1:r3=1 /\ 1:r4=0`, powerSender, receiver+"; bne L; L:; isync; lwz r4,0(r1)")
+}
+
+// armStatus is powerStatus for ARMv7, with the flag in R0 and the status in R2.
+func armStatus(receiver string) string {
+	return file("ARM", armv7State, `exists 1:R0=1 /\ 1:R1=0`, "STR R5,[%x0]; DMB; STR R5,[%y0]", receiver+"; CMP R2,#0; BNE L; L:; ISB; LDR R1,[%x1]")
+}
+
+func TestObservedListsStates(t *testing.T) {
+	for ending, want := range map[string]litmus.Verdict{
+		"Observed\n 0:R0=5;":                     litmus.Always,
+		"observed 0:R0=5; x=4;":                  litmus.Never,
+		"Observed 0:R0=4; x=5; and 0:R0=5; x=5;": litmus.Always,
+		"Observed":                               litmus.Always,
+	} {
+		wantVerdict(t, file("ARM", "0:R1=x; x=5;", ending, "LDR R0,[R1]"), nil, want)
+	}
+}
+
 func TestOrderings(t *testing.T) {
 	for want, sources := range orderings {
 		for _, source := range sources {
@@ -150,6 +187,14 @@ func TestOrderings(t *testing.T) {
 
 func TestThePapersModelHasNoPickDependencies(t *testing.T) {
 	wantVerdict(t, loadBuffering(picked), compile.ARMv8, litmus.Sometimes)
+}
+
+func TestAPointerIsNoModel(t *testing.T) {
+	for _, m := range []litmus.Model{&jsmm.Revised, &compile.ARMv8, (*jsmm.Model)(nil)} {
+		if _, err := run(t.Context(), messagePassing(picked), m); err == nil || !strings.Contains(err.Error(), "is a pointer") {
+			t.Errorf("%T: got the error %v", m, err)
+		}
+	}
 }
 
 func TestModelOf(t *testing.T) {

@@ -1,4 +1,9 @@
-// Package cat reads and prints models and compilation schemes as text.
+// Package cat reads and prints models and compilation schemes as text, so that one can be changed without
+// writing Go.
+//
+// Start with [Open], which takes what the command line does: the name of a built-in model or scheme, or the
+// path of a file. [BuiltIn] lists the names. [Print] and [PrintScheme] write a file to edit, and [Changes] says
+// what an edited file did to the model that it includes.
 //
 // A model is written in the relational core of herd's cat language, with a little added for bytes, tot,
 // races and conventions. A scheme is a row of instructions for each kind of access. docs/model-files.md

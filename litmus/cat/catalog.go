@@ -10,38 +10,15 @@ import (
 
 	"github.com/tearfree/tearfree/compile"
 	"github.com/tearfree/tearfree/internal/model"
-	"github.com/tearfree/tearfree/jsmm"
-	"github.com/tearfree/tearfree/litmus/emitted"
-	"github.com/tearfree/tearfree/unisize/armv7"
-	"github.com/tearfree/tearfree/unisize/imm"
-	"github.com/tearfree/tearfree/unisize/power"
-	"github.com/tearfree/tearfree/unisize/riscv"
-	"github.com/tearfree/tearfree/unisize/x86"
+	"github.com/tearfree/tearfree/litmus/internal/catalog"
 )
-
-func languages() []jsmm.Model { return append(jsmm.Models(), jsmm.AcqRelDraft) }
-
-// schemes lists the usual scheme of each target before any other for it.
-func schemes() []compile.Scheme {
-	return append([]compile.Scheme{
-		compile.ARMv8, compile.ARMv8Fenced, compile.AArch64, compile.AArch64LSE,
-		x86.Scheme, power.Scheme, armv7.Scheme, riscv.Scheme, imm.Scheme,
-	}, emitted.Schemes()...)
-}
-
-// mixedX86 is the first word of a file for mixed-size x86. One that starts with X86 is uni-size, as is
-// herd's x86tso.cat.
-const mixedX86 = "X86_64"
-
-// herdNames gives the built-in scheme for each architecture as herd names it.
-var herdNames = map[string]string{"AArch64": "armv8", mixedX86: "x86", "PPC": "power", "ARM": "armv7", "RISCV": "riscv"}
 
 // BuiltIn returns the built-in JavaScript models, and then the schemes.
 func BuiltIn() (models []Model) {
-	for _, m := range languages() {
+	for _, m := range catalog.Languages() {
 		models = append(models, m)
 	}
-	for _, s := range schemes() {
+	for _, s := range catalog.Schemes() {
 		models = append(models, s)
 	}
 	return models
@@ -105,14 +82,4 @@ func semanticsOf(m Model) (*model.Semantics, error) {
 	s := model.Of(holder)
 	_, err := s.Compiled()
 	return s, err
-}
-
-// usualScheme returns the first built-in scheme for the architecture of a hardware model.
-func usualScheme(d *model.Definition) (compile.Scheme, bool) {
-	for _, s := range schemes() {
-		if model.Of(s.Target).Architecture == d.Architecture {
-			return s, true
-		}
-	}
-	return compile.Scheme{}, false
 }

@@ -10,13 +10,14 @@ import (
 
 	"github.com/tearfree/tearfree/armv8"
 	"github.com/tearfree/tearfree/compile"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/internal/limit"
 	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/internal/text"
 	"github.com/tearfree/tearfree/jsmm"
+	"github.com/tearfree/tearfree/litmus/internal/catalog"
 	"github.com/tearfree/tearfree/relation/expr"
 	"github.com/tearfree/tearfree/unisize"
-	"github.com/tearfree/tearfree/unisize/x86"
 )
 
 const maxIncludes = 64
@@ -84,7 +85,7 @@ func (r *reader) finish(name string) (Model, error) {
 		}
 		m = model.Wrap[jsmm.Model](model.New(d))
 	} else {
-		scheme, _ := usualScheme(&d) // its architecture is that of a built-in one
+		scheme := catalog.For(d.Architecture)[0] // its architecture is that of a built-in one
 		scheme.Name, scheme.Target = name, targetOf(model.New(d))
 		m = scheme
 	}
@@ -93,7 +94,7 @@ func (r *reader) finish(name string) (Model, error) {
 }
 
 func targetOf(s *model.Semantics) compile.Target {
-	if s.Family != model.UniSize && s.Architecture == model.Of(armv8.MixedSize).Architecture {
+	if s.Architecture == arch.ARMv8 {
 		return model.Wrap[armv8.Model](s)
 	}
 	return model.Wrap[unisize.Model](s)
@@ -158,17 +159,24 @@ func (r *reader) title(p *parser) error {
 
 // architectureCalled returns a built-in model of the architecture that a word names.
 func architectureCalled(t token) (Model, bool) {
-	if t.kind == word && t.text == javaScript {
+	switch uniSize := catalog.UniSize(); {
+	case t.kind != word:
+		return nil, false
+	case t.text == javaScript:
 		return jsmm.Revised, true
-	}
-	if t.kind == word && strings.EqualFold(t.text, "x86") {
-		uniSize := x86.Scheme
-		uniSize.Target = x86.Model
+	case strings.EqualFold(t.text, traitsOf(uniSize).HerdUniSize):
 		return uniSize, true
 	}
-	m, _ := builtIn(cmp.Or(herdNames[t.text], t.text))
-	_, isScheme := m.(compile.Scheme)
-	return m, isScheme && t.kind == word
+	for _, s := range catalog.Schemes() {
+		if t.text == s.Name || t.text == traitsOf(s).Herd {
+			return s, true
+		}
+	}
+	return nil, false
+}
+
+func traitsOf(s compile.Scheme) arch.Traits {
+	return model.DefinitionOf(s.Target).Architecture.Traits()
 }
 
 func (r *reader) statement(p *parser) error {

@@ -20,13 +20,13 @@ const javaScript = "JavaScript"
 
 // architectureOf returns the word with which a file selects a model's family and operations.
 func architectureOf(d *model.Definition) string {
-	switch {
+	switch traits := d.Architecture.Traits(); {
 	case d.Family == model.JavaScript:
 		return javaScript
-	case d.Family == model.MixedSize && d.Architecture == "x86":
-		return mixedX86
+	case d.Family == model.MixedSize && traits.HerdUniSize != "": // its own name selects the uni-size model
+		return traits.Herd
 	}
-	return d.Architecture
+	return string(d.Architecture)
 }
 
 // predefined returns the meaning of a name that a file has not defined, if the model's executions have one.

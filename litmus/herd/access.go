@@ -55,7 +55,7 @@ func (t *thread) row(in *ir.Instr) *lower.Row {
 		t.refuse("the row for %v has alternatives, and a litmus file can hold only one: compile for each scheme by itself", in.Kind())
 	}
 	if !t.isa.expresses(in.Kind(), row) {
-		t.refuse("%s has no instructions that do %v as %s", t.isa.name, in.Kind(), lower.Describe(t.scheme.Target, row.Written))
+		t.refuse("%s has no instructions that do %v as %s", t.isa.name(), in.Kind(), lower.Describe(t.scheme.Target, row.Written))
 	}
 	return row
 }

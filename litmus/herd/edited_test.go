@@ -86,6 +86,52 @@ func TestOnlyInstructionsMakeARowAtomic(t *testing.T) {
 	}
 }
 
+// Each program shows a stale read, unless the row has a dependency that orders the two reads.
+func TestARowHasTheDependenciesOfItsInstructions(t *testing.T) {
+	const (
+		sender   = "thread(() => { x[1] = 1; Atomics.fence(); x[0] = 1; }); exists(() => a === 1 && c === 0);"
+		itsRead  = "a = Atomics.compareExchange(x, 0, 1, 2); c = x[1];"
+		fails    = "a = Atomics.compareExchange(x, 0, 5, 2); c = x[1];"
+		expected = "a = x[0]; Atomics.compareExchange(x, 2, a & 0, 2); c = x[1];"
+		differs  = "a = x[0]; Atomics.compareExchange(x, 2, a | 4, 2); c = x[1];"
+		address  = "a = Atomics.compareExchange(x, 0, 1, 2); c = x[1 + (a & 0)];"
+		adds     = "a = Atomics.add(x, 0, 1); c = x[1];"
+		// A CAS that fails may write back, and then the load does not read from the dependent store.
+		forwards = "a = x[0]; x[2] = a; Atomics.compareExchange(x, 2, 5, 2); b = x[2]; c = x[1 + (b & 0)];"
+	)
+	for _, test := range []struct {
+		target, row, receiver string
+		ordered               bool
+	}{
+		{"armv8", "LDXR; STXR; ISB", itsRead, true},
+		{"armv8", "LDXR; STXR; ISB", fails, true},
+		{"armv8", "LDXR; ISB; STXR", itsRead, false},
+		{"armv8", "LDXR; ISB; STXR", fails, false},
+		{"armv8", "LDXR; ctrl; ISB; STXR", fails, true},
+		{"armv7", "ISB; LDREX; STREX", expected, false},
+		{"armv7", "LDREX; STREX; ISB", expected, true},
+		{"armv7", "LDREX; STREX; ISB", differs, true},
+		{"aarch64", "AMO load; AMO store; ISB", itsRead, false},
+		{"aarch64", "AMO load; AMO store; ISB", expected, false},
+		{"aarch64", "AMO load; AMO store; ctrl; ISB", itsRead, true},
+		{"aarch64", "AMO load; AMO store; ctrl; ISB", expected, false},
+		{"aarch64", "AMO load; AMO store; ctrl; ISB", differs, false},
+		{"aarch64", "LDXR; STXR", address, true},
+		{"aarch64", "AMO load; AMO store", address, false},
+		{"aarch64", "LDXR; STXR", forwards, true},
+		{"aarch64", "AMO load; AMO store", forwards, false},
+		{"power", "lwarx; stwcx.; isync", adds, false},
+		{"power", "lwarx; stwcx.; ctrl; isync", adds, true},
+	} {
+		scheme := readScheme(t, "include: "+test.target+"\nseqcst-rmw: "+test.row)
+		p := parse(t, "thread(() => { "+test.receiver+" });"+sender)
+		if ordered := explore(t, p, scheme) == litmus.Never; ordered != test.ordered {
+			t.Errorf("%s on %s: %s is ordered: %t", test.row, test.target, test.receiver, ordered)
+		}
+		roundTrip(t, p, scheme)
+	}
+}
+
 // rollRow returns steps that do an action, most often with nothing between a read and a write of one kind.
 func rollRow(d oracle.Dice, target *model.Semantics, action kinds.Action) (row []event.Op) {
 	const roles, bonds = event.Read | event.Write | event.Fence, attr.Exclusive | attr.Amo | attr.Locked

@@ -115,7 +115,9 @@ func (t *thread) execute(pc int) int {
 			t.refuse("this might throw: %w", fault)
 		}
 		t.check(fault)
-	case ir.Wait, ir.Notify, ir.WaitAsync, ir.Await:
+	case ir.Await:
+		t.refuse("what happens here depends on how much time passes, and a litmus test has no clock or timers")
+	case ir.Wait, ir.Notify, ir.WaitAsync:
 		t.refuse("no scheme covers Atomics.wait and Atomics.notify")
 	default:
 		result = t.access(in)

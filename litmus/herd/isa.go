@@ -7,17 +7,17 @@ import (
 
 	"github.com/tearfree/tearfree/event"
 	kinds "github.com/tearfree/tearfree/internal/access"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/internal/attr"
 	"github.com/tearfree/tearfree/internal/lower"
-	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/litmus/internal/value"
 )
 
 // An isa is an instruction set, as templates. {0}, {1} and so on stand for operands, the result first,
 // and "; " separates instructions.
 type isa struct {
-	name      string // on the first line of a file
-	mixedSize bool
+	arch.Architecture
+	mixedSize bool   // the file may mix sizes
 	wordBytes int    // of a register, as the file declares it
 	registers string // in the order of use
 
@@ -74,16 +74,18 @@ func instructions(row *lower.Row) (ops []event.Op) {
 	return ops
 }
 
-// isaFor returns the instruction set of a scheme's target.
+// name returns the first word of a file.
+func (s *isa) name() string { return s.Traits().Herd }
+
+// isaFor returns the instruction set of a scheme's target. A target of no architecture may be named after one.
 func isaFor(scheme *lower.Table) (*isa, error) {
-	s := map[string]*isa{"x86": &x86ISA, "power": &powerISA, "armv7": &armv7ISA, "riscv": &riscvISA}[cmp.Or(scheme.Target.Architecture, scheme.Target.Name)]
-	if s == nil && scheme.Target.Family == model.MixedSize {
-		s = &aarch64ISA
+	wanted := cmp.Or(scheme.Target.Architecture, arch.Architecture(scheme.Target.Name))
+	for _, s := range []*isa{&aarch64ISA, &x86ISA, &powerISA, &armv7ISA, &riscvISA} {
+		if s.Architecture == wanted {
+			return s, nil
+		}
 	}
-	if s == nil {
-		return nil, fmt.Errorf("scheme %q: there is no litmus format for the target %s", scheme.Name, scheme.Target.Name)
-	}
-	return s, nil
+	return nil, fmt.Errorf("scheme %q: there is no litmus format for the target %s", scheme.Name, scheme.Target.Name)
 }
 
 // expresses reports whether the instruction set has each instruction of a row.

@@ -1,4 +1,8 @@
-// Package herd writes the formats of herdtools7: compiled programs as litmus files, and results as logs.
+// Package herd writes the formats of herdtools7, so that its tools can check our answers or run a program on
+// a real processor.
+//
+// Start with [Compile], which turns a JavaScript program into a litmus file for herd7 and litmus7. [WriteLog]
+// writes a result as herd7 would, for mcompare7.
 package herd
 
 import (

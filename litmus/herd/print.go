@@ -33,7 +33,7 @@ func (p *pass) print() []byte {
 		keys = append(keys, o.reg.key())
 	}
 	var b bytes.Buffer
-	fmt.Fprintf(&b, "%s %s\n(*\n", p.isa.name, testName(p.program))
+	fmt.Fprintf(&b, "%s %s\n(*\n", p.isa.name(), testName(p.program))
 	for _, line := range p.legend(len(filter) > 0) {
 		fmt.Fprintf(&b, "  %s\n", harmless(line))
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tearfree/tearfree/armv8"
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/litmus/internal/value"
 	"github.com/tearfree/tearfree/unisize/armv7"
 	"github.com/tearfree/tearfree/unisize/power"
@@ -13,7 +14,7 @@ import (
 )
 
 var aarch64ISA = isa{
-	name: "AArch64", mixedSize: true, wordBytes: 8, registers: numbered("X", 0, 28),
+	Architecture: arch.ARMv8, mixedSize: true, wordBytes: 8, registers: numbered("X", 0, 28),
 	set: setAArch64, move: "MOV {0},{1}", jump: "B {0}",
 	branchIfEqual: "CMP {0},{1}; B.EQ {2}", branchUnlessEqual: "CMP {0},{1}; B.NE {2}",
 	extend: func(bits word) string { return fmt.Sprintf("LSL {0},{1},#%d; ASR {0},{0},#%[1]d", 64-bits) },
@@ -50,7 +51,7 @@ func setAArch64(w word) string {
 }
 
 var armv7ISA = isa{
-	name: "ARM", wordBytes: 4, registers: numbered("R", 0, 12),
+	Architecture: arch.ARMv7, wordBytes: 4, registers: numbered("R", 0, 12),
 	set: setARMv7, move: "MOV {0},{1}", jump: "B {0}",
 	branchIfEqual: "CMP {0},{1}; BEQ {2}", branchUnlessEqual: "CMP {0},{1}; BNE {2}",
 	flipIfEqual: "MOV {t},#0; CMP {1},{2}; MOVEQ {t},{3}; EOR {0},{0},{t}",
@@ -80,7 +81,7 @@ func setARMv7(w word) string {
 }
 
 var powerISA = isa{
-	name: "PPC", wordBytes: 4, registers: numbered("r", 1, 28),
+	Architecture: arch.Power, wordBytes: 4, registers: numbered("r", 1, 28),
 	set: setPower, move: "mr {0},{1}", jump: "b {0}", afterLoad: "extsw {0},{0}",
 	branchIfEqual: "cmpw {0},{1}; beq {2}", branchUnlessEqual: "cmpw {0},{1}; bne {2}",
 	flipIfEqual: "xor {t},{1},{2}; mulli {u},{t},-1; or {t},{t},{u}; rlwinm {t},{t},1,31,31; " +
@@ -88,10 +89,14 @@ var powerISA = isa{
 	operators: operators("%s {0},{1},{2}", "add", "sub", "xor", "and", "or"),
 	steps: map[event.Op]string{
 		power.Load: "lwz {0},0({1})", power.Lwarx: "lwarx {0},r0,{1}",
-		power.Store: "stw {0},0({1})", power.Stwcx: "stwcx. {0},r0,{1}; beq {l}; li {2},1; {l}:",
+		power.Store: "stw {0},0({1})", power.Stwcx: powerStoreConditional,
 		power.Sync: "sync", power.Lwsync: "lwsync", power.Eieio: "eieio", power.Isync: "isync",
 	},
 }
+
+// A branch on the status would make all that follows depend on what was stored, and a row has no such
+// branch. So the status is read with mfcr. herd7 gives its bit in the low four, and a processor in the high four.
+const powerStoreConditional = "stwcx. {0},r0,{1}; mfcr {t}; rlwinm {u},{t},4,28,31; or {t},{t},{u}; andi. {t},{t},2; xori {t},{t},2; or {2},{2},{t}"
 
 func setPower(w word) string {
 	if w == word(int16(w)) {
@@ -101,7 +106,7 @@ func setPower(w word) string {
 }
 
 var riscvISA = isa{
-	name: "RISCV", wordBytes: 4, registers: numbered("x", 5, 31),
+	Architecture: arch.RISCV, wordBytes: 4, registers: numbered("x", 5, 31),
 	set:  func(w word) string { return fmt.Sprint("li {0},", w) },
 	move: "or {0},{1},x0", jump: "j {0}", afterLoad: "sext.w {0},{0}",
 	branchIfEqual: "beq {0},{1},{2}", branchUnlessEqual: "bne {0},{1},{2}",
@@ -141,7 +146,7 @@ const (
 
 // Dependencies order nothing on x86, so its tables may branch.
 var x86ISA = isa{
-	name: "X86_64", wordBytes: 8, registers: "rbx rcx rdx rsi rdi " + numbered("r", 8, 15),
+	Architecture: arch.X86, wordBytes: 8, registers: "rbx rcx rdx rsi rdi " + numbered("r", 8, 15),
 	set:  func(w word) string { return fmt.Sprintf("movq $%d,%%{0}", w) },
 	move: "movq %{1},%{0}", jump: "jmp {0}",
 	branchIfEqual: "cmpq %{1},%{0}; je {2}", branchUnlessEqual: "cmpq %{1},%{0}; jne {2}",

@@ -1,43 +1,64 @@
-// Package armv7 holds the ARM model of Herding Cats (Alglave, Maranget and Tautschnig, 2014), and
-// JavaScript's compilation to it. Model.Definition prints the whole model.
+// Package armv7 holds the model of 32-bit Arm processors from Herding Cats (Alglave, Maranget and
+// Tautschnig, 2014).
+//
+// Start with [Scheme] to run a JavaScript program on ARMv7, by litmus.Explore, or to check its compilation, by
+// theorem.Compiles. [Model] judges one execution, and its Definition method prints the axioms.
 package armv7
 
 import (
 	"github.com/tearfree/tearfree/compile"
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/internal/attr"
 	"github.com/tearfree/tearfree/internal/hardware"
+	"github.com/tearfree/tearfree/internal/lower"
 	u "github.com/tearfree/tearfree/unisize"
 	"github.com/tearfree/tearfree/unisize/internal/cats"
 )
 
 // The operations.
 const (
-	LDR   event.Op = attr.Read
-	STR   event.Op = attr.Write
-	LDREX event.Op = attr.Read | attr.Exclusive
-	STREX event.Op = attr.Write | attr.Exclusive
-	DMB   event.Op = attr.Fence | attr.DMB
-	DSB   event.Op = attr.Fence | attr.DSB
-	DMBST event.Op = attr.Fence | attr.DMB | attr.StoresOnly
-	DSBST event.Op = attr.Fence | attr.DSB | attr.StoresOnly
-	ISB   event.Op = attr.Fence | attr.ISB
+	LDR   event.Op = event.Read
+	STR   event.Op = event.Write
+	LDREX event.Op = event.Read | exclusive
+	STREX event.Op = event.Write | exclusive
+	DMB   event.Op = event.Fence | memoryBarrier
+	DSB   event.Op = event.Fence | synchronizationBarrier
+	DMBST event.Op = event.Fence | memoryBarrier | storesOnly
+	DSBST event.Op = event.Fence | synchronizationBarrier | storesOnly
+	ISB   event.Op = event.Fence | instructionBarrier
+)
+
+// The attributes that the operations are made of.
+const (
+	exclusive              = attr.Exclusive
+	memoryBarrier          = attr.DMB
+	synchronizationBarrier = attr.DSB
+	storesOnly             = attr.StoresOnly
+	instructionBarrier     = attr.ISB
 )
 
 // Model is ARMv7. Unlike POWER it has no lightweight fence, and accesses to one location may commit out
 // of order.
-var Model = hardware.Publish(u.NewModel("armv7", cats.Architecture{
-	Strong:       dmb.Or(dmbST),
-	ControlFence: u.Is(ISB),
-}.Axioms()...), map[event.Op]string{
+var Model = newModel()
+
+func newModel() u.Model {
+	m := u.NewModel("armv7", cats.Architecture{
+		Strong:       dmb.Or(dmbST),
+		ControlFence: u.Is(ISB),
+	}.Axioms()...)
+	return hardware.Publish(m, arch.ARMv7, mnemonics)
+}
+
+var mnemonics = map[event.Op]string{
 	LDR: "LDR", STR: "STR", LDREX: "LDREX", STREX: "STREX", DMB: "DMB", DSB: "DSB", DMBST: "DMB ST", DSBST: "DSB ST", ISB: "ISB",
-})
+}
 
 var (
-	barrier, storesOnly = u.Is(DMB).Or(u.Is(DSB)), u.Is(attr.StoresOnly)
+	barrier = u.Is(DMB).Or(u.Is(DSB))
 
-	dmb   = u.Across(barrier.Minus(storesOnly)).Named("dmb")
-	dmbST = u.Across(barrier.And(storesOnly)).From(u.W).To(u.W).Named("dmb.st")
+	dmb   = u.Across(barrier.Minus(u.Is(storesOnly))).Named("dmb")
+	dmbST = u.Across(barrier.And(u.Is(storesOnly))).From(u.W).To(u.W).Named("dmb.st")
 )
 
 // Scheme is the trailing-DMB scheme.
@@ -52,3 +73,5 @@ var Scheme = compile.Scheme{
 	ReleaseStore: []event.Op{DMB, STR},
 	Fence:        []event.Op{DMB},
 }
+
+func init() { lower.Publish(lower.Scheme(Scheme)) }

@@ -1,37 +1,57 @@
-// Package power holds the POWER model of Herding Cats (Alglave, Maranget and Tautschnig, 2014), and
-// JavaScript's compilation to it. Model.Definition prints the whole model.
+// Package power holds the model of POWER processors from Herding Cats (Alglave, Maranget and Tautschnig, 2014).
+//
+// Start with [Scheme] to run a JavaScript program on POWER, by litmus.Explore, or to check its compilation, by
+// theorem.Compiles. [Model] judges one execution, and its Definition method prints the axioms.
 package power
 
 import (
 	"github.com/tearfree/tearfree/compile"
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/internal/attr"
 	"github.com/tearfree/tearfree/internal/hardware"
+	"github.com/tearfree/tearfree/internal/lower"
 	u "github.com/tearfree/tearfree/unisize"
 	"github.com/tearfree/tearfree/unisize/internal/cats"
 )
 
 // The operations.
 const (
-	Load   event.Op = attr.Read
-	Store  event.Op = attr.Write
-	Lwarx  event.Op = attr.Read | attr.Exclusive
-	Stwcx  event.Op = attr.Write | attr.Exclusive
-	Sync   event.Op = attr.Fence | attr.Sync
-	Lwsync event.Op = attr.Fence | attr.Lwsync
-	Eieio  event.Op = attr.Fence | attr.Eieio
-	Isync  event.Op = attr.Fence | attr.Isync
+	Load   event.Op = event.Read
+	Store  event.Op = event.Write
+	Lwarx  event.Op = event.Read | exclusive
+	Stwcx  event.Op = event.Write | exclusive
+	Sync   event.Op = event.Fence | heavyweight
+	Lwsync event.Op = event.Fence | lightweight
+	Eieio  event.Op = event.Fence | storeOrdering
+	Isync  event.Op = event.Fence | instructionSync
+)
+
+// The attributes that the operations are made of.
+const (
+	exclusive       = attr.Exclusive
+	heavyweight     = attr.Sync
+	lightweight     = attr.Lwsync
+	storeOrdering   = attr.Eieio
+	instructionSync = attr.Isync
 )
 
 // Model is POWER.
-var Model = hardware.Publish(u.NewModel("power", cats.Architecture{
-	Strong:       u.Across(u.Is(Sync)).Named("sync"),
-	Light:        lwsync.Or(eieio),
-	ControlFence: u.Is(Isync),
-	Commit:       u.POLoc,
-}.Axioms()...), map[event.Op]string{
+var Model = newModel()
+
+func newModel() u.Model {
+	m := u.NewModel("power", cats.Architecture{
+		Strong:       u.Across(u.Is(Sync)).Named("sync"),
+		Light:        lwsync.Or(eieio),
+		ControlFence: u.Is(Isync),
+		Commit:       u.POLoc,
+	}.Axioms()...)
+	return hardware.Publish(m, arch.Power, mnemonics)
+}
+
+var mnemonics = map[event.Op]string{
 	Load: "load", Store: "store", Lwarx: "lwarx", Stwcx: "stwcx.", Sync: "sync", Lwsync: "lwsync", Eieio: "eieio", Isync: "isync",
-})
+}
 
 var (
 	lwsync = u.Across(u.Is(Lwsync)).Minus(u.W.Times(u.R)).Named("lwsync")
@@ -53,3 +73,5 @@ var Scheme = compile.Scheme{
 	Fence:        []event.Op{Sync},
 	AcqRelFence:  []event.Op{Lwsync},
 }
+
+func init() { lower.Publish(lower.Scheme(Scheme)) }

@@ -1,29 +1,42 @@
-// Package riscv holds RVWMO, as the RISC-V unprivileged specification defines it, and JavaScript's
-// compilation to it.
+// Package riscv holds RVWMO, the model of RISC-V processors, as the unprivileged specification defines it.
 //
-// In a litmus file, the status of a successful SC starts a dependency too. In a scheme, only reads do.
+// Start with [Scheme] to run a JavaScript program on RISC-V, by litmus.Explore, or to check its compilation, by
+// theorem.Compiles. [Model] judges one execution, and its Definition method prints the axioms.
+//
+// In a litmus file, a dependency can also start at the status of a store-conditional that succeeds. A scheme
+// has no step that uses the status.
 package riscv
 
 import (
 	"github.com/tearfree/tearfree/compile"
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/internal/attr"
 	"github.com/tearfree/tearfree/internal/hardware"
+	"github.com/tearfree/tearfree/internal/lower"
 	"github.com/tearfree/tearfree/relation/expr"
 	u "github.com/tearfree/tearfree/unisize"
 )
 
 // The operations. An AMO is one event that reads and writes. Add AQ and RL to an access, as in AMO|AQ|RL.
 const (
-	Load  event.Op = attr.Read
-	Store event.Op = attr.Write
-	LR    event.Op = attr.Read | attr.Exclusive
-	SC    event.Op = attr.Write | attr.Exclusive
-	AMO   event.Op = attr.Read | attr.Write
-	AQ    event.Op = attr.Acquire
-	RL    event.Op = attr.Release
+	Load  event.Op = event.Read
+	Store event.Op = event.Write
+	LR    event.Op = event.Read | exclusive
+	SC    event.Op = event.Write | exclusive
+	AMO   event.Op = event.Read | event.Write
+	AQ    event.Op = acquire
+	RL    event.Op = release
 
-	FenceTSO event.Op = attr.Fence | attr.TSO
+	FenceTSO event.Op = event.Fence | totalStoreOrder
+)
+
+// The attributes that the operations are made of.
+const (
+	exclusive       = attr.Exclusive
+	acquire         = attr.Acquire
+	release         = attr.Release
+	totalStoreOrder = attr.TSO
 )
 
 // Fence returns "fence pred,succ". Each side is [event.Read], [event.Write], or both.
@@ -33,18 +46,23 @@ func Fence(pred, succ event.Op) event.Op {
 }
 
 // Model is RVWMO.
-var Model = hardware.Publish(u.NewModel("riscv",
-	u.Coherence,
-	u.Atomicity,
-	expr.Acyclic("Global memory order", expr.Union(ppo, u.RFE, u.FR, u.CO)),
-), mnemonics())
+var Model = newModel()
+
+func newModel() u.Model {
+	m := u.NewModel("riscv",
+		u.Coherence,
+		u.Atomicity,
+		expr.Acyclic("Global memory order", expr.Union(ppo, u.RFE, u.FR, u.CO)),
+	)
+	return hardware.Publish(m, arch.RISCV, mnemonics())
+}
 
 var (
 	atomic = u.Is(AMO).Or(u.Is(attr.Exclusive))
 	// By itself, aq on a store or rl on a load promises nothing.
-	acquire = u.Is(AQ).And(u.R.Or(u.Is(RL))).Named("AQ")
-	release = u.Is(RL).And(u.W.Or(u.Is(AQ))).Named("RL")
-	rcsc    = acquire.Or(release).And(atomic)
+	acquires = u.Is(AQ).And(u.R.Or(u.Is(RL))).Named("AQ")
+	releases = u.Is(RL).And(u.W.Or(u.Is(AQ))).Named("RL")
+	rcsc     = acquires.Or(releases).And(atomic) // the annotations that are sequentially consistent
 
 	noWriteBetween = u.POLoc.Minus(u.POLoc.Optional().To(u.W).Then(u.POLoc))
 	sameWrite      = u.RF.Inverse().Then(u.RF)
@@ -59,15 +77,15 @@ var (
 		noWriteBetween.From(u.R).To(u.R).Minus(sameWrite), // 2
 		u.RFI.From(atomic), // 3
 		expr.Union(intoFence.Then(outOfFence), tso.From(u.R), tso.To(u.W)), // 4
-		u.PO.From(acquire).To(u.M),    // 5
-		u.PO.From(u.M).To(release),    // 6
-		u.PO.From(rcsc).To(rcsc),      // 7
-		u.RMW,                         // 8
-		u.Addr,                        // 9
-		u.Data,                        // 10
-		u.Ctrl.To(u.W),                // 11
-		u.Addr.Or(u.Data).Then(u.RFI), // 12
-		u.Addr.Then(u.PO).To(u.W),     // 13
+		u.PO.From(acquires).To(u.M),                                        // 5
+		u.PO.From(u.M).To(releases),                                        // 6
+		u.PO.From(rcsc).To(rcsc),                                           // 7
+		u.RMW,                                                              // 8
+		u.Addr,                                                             // 9
+		u.Data,                                                             // 10
+		u.Ctrl.To(u.W),                                                     // 11
+		u.Addr.Or(u.Data).Then(u.RFI),                                      // 12
+		u.Addr.Then(u.PO).To(u.W),                                          // 13
 	).Named("ppo")
 )
 
@@ -87,6 +105,8 @@ var Scheme = compile.Scheme{
 	Fence:           []event.Op{Fence(rw, rw)},
 	AcqRelFence:     []event.Op{FenceTSO},
 }
+
+func init() { lower.Publish(lower.Scheme(Scheme)) }
 
 func mnemonics() map[event.Op]string {
 	all := map[event.Op]string{FenceTSO: "fence.tso"}

@@ -4,12 +4,13 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
 	"github.com/tearfree/tearfree/litmus/internal/value"
 )
 
 var aarch64Architecture = architecture{
-	model: "armv8", mixedSize: true, wordBytes: 8,
+	Architecture: arch.ARMv8, wordBytes: 8, base: ir.AddressBase, sizesSymbolic: true,
 	registers: "W0 to W30 or X0 to X30", register: aarch64Register,
 	show:        func(number int) string { return "X" + strconv.Itoa(number) },
 	instruction: func(t *thread, name string) { aarch64{t}.instruction(name) },

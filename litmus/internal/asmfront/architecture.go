@@ -5,15 +5,19 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/internal/limit"
-	"github.com/tearfree/tearfree/litmus/internal/ir"
 )
 
 // An architecture is all that the reader needs to know of an instruction set.
 type architecture struct {
-	model     string // the Architecture of its models
-	mixedSize bool
-	wordBytes int // of a register
+	arch.Architecture
+	wordBytes int    // of a register
+	base      uint64 // the address of the first variable
+	// sizesSymbolic says that a symbolic register may have W or X before it, for its size.
+	sizesSymbolic bool
+	// marksRegisters says that % comes before the machine's own registers, and so makes no symbolic one.
+	marksRegisters bool
 
 	registers string // in words, for an error
 	// register takes a name in upper case, and show gives the one that herd7 prints.
@@ -23,24 +27,27 @@ type architecture struct {
 	instruction func(t *thread, mnemonic string)
 }
 
-// architectures is by the first word of a file, in upper case.
-var architectures = map[string]*architecture{
-	"AARCH64": &aarch64Architecture, "ARM": &armArchitecture, "PPC": &powerArchitecture, "RISCV": &riscvArchitecture,
-	"X86": &x86Architecture, "X86_64": &x64Architecture,
+// architectureCalled returns the architecture that the first word of a file selects, or nil.
+func architectureCalled(word string) *architecture {
+	if strings.EqualFold(word, x86Architecture.Traits().HerdUniSize) {
+		return &x86Architecture
+	}
+	for _, a := range []*architecture{&aarch64Architecture, &armArchitecture, &powerArchitecture, &riscvArchitecture, &x64Architecture} {
+		if strings.EqualFold(word, a.Traits().Herd) {
+			return a
+		}
+	}
+	return nil
 }
 
-// base returns the address of the first variable. Outside AArch64, tests keep addresses in 32 bits.
-func (a *architecture) base() uint64 {
-	if a.model == "armv8" {
-		return ir.AddressBase
-	}
-	return 0x7b57 << 16
-}
+// lowBase is the base for the architectures whose tests keep addresses in 32 bits.
+const lowBase = 0x7b57 << 16
 
 // The numbers of registers, past those of any architecture.
 const (
 	zeroRegister = 32 + iota
 	flagsRegister
+	reservationRegister // holds the dependencies of the reservation
 	symbolicRegisters
 
 	maxSymbolic = 64
@@ -74,9 +81,9 @@ type symbolicRegister struct {
 
 func (p *parser) register() register {
 	start, size := p.here(), p.arch.wordBytes
-	if p.arch.model == "armv8" && p.accept("W%") {
+	if p.arch.sizesSymbolic && p.accept("W%") {
 		size = 4
-	} else if p.arch.model != "armv8" || !p.accept("X%") {
+	} else if !p.arch.sizesSymbolic || !p.accept("X%") {
 		p.accept("%")
 	}
 	marked := p.pos > start
@@ -84,13 +91,12 @@ func (p *parser) register() register {
 	if i := slices.IndexFunc(p.symbolic, func(s symbolicRegister) bool { return s.name == name }); marked && i >= 0 {
 		return register{symbolicRegisters + i, size}
 	}
-	// Only x86 writes its own registers with the mark.
-	if name != "" && (!marked || p.arch.model == "x86") {
+	if name != "" && (!marked || p.arch.marksRegisters) {
 		if r, ok := p.arch.register(strings.ToUpper(name)); ok {
 			return r
 		}
 	}
-	if marked && name != "" && p.arch.model != "x86" {
+	if marked && name != "" && !p.arch.marksRegisters {
 		return register{p.newSymbolic(start, name), size}
 	}
 	p.pos = start

@@ -5,13 +5,14 @@ import (
 	"strings"
 
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
 	"github.com/tearfree/tearfree/litmus/internal/value"
 	"github.com/tearfree/tearfree/unisize/armv7"
 )
 
 var armArchitecture = architecture{
-	model: "armv7", wordBytes: 4,
+	Architecture: arch.ARMv7, wordBytes: 4, base: lowBase,
 	registers: "R0 to R12", register: prefixed("R", 12, 4),
 	show:        func(number int) string { return "R" + strconv.Itoa(number) },
 	instruction: func(t *thread, name string) { arm{t}.instruction(name) },
@@ -21,6 +22,13 @@ type arm struct{ *thread }
 
 var armOperators = map[string]value.Operator{
 	"ADD": value.WordAdd, "SUB": value.WordSubtract, "AND": value.WordAnd, "ORR": value.WordOr, "EOR": value.WordXor,
+}
+
+// The acquires and releases of 32-bit ARMv8 order no more than other accesses in the ARMv7 model, which is
+// older than they are. herd7 runs them so under its default model too.
+var armAccesses = map[string]event.Op{
+	"LDR": armv7.LDR, "LDA": armv7.LDR, "LDREX": armv7.LDREX, "LDAEX": armv7.LDREX,
+	"STR": armv7.STR, "STL": armv7.STR, "STREX": armv7.STREX, "STLEX": armv7.STREX,
 }
 
 var armBarriers = map[string]event.Op{
@@ -38,15 +46,15 @@ func (t arm) instruction(name string) {
 			t.unsupported(name)
 		}
 		t.fence(armBarriers[name])
-	case "LDR", "LDREX":
-		d, op := t.operandRegister(), map[string]event.Op{"LDR": armv7.LDR, "LDREX": armv7.LDREX}[name]
-		t.emit(ir.Instr{Op: ir.Load, Dst: t.destination(d), A: t.address(), Access: t.access(op, 4)})
-	case "STR":
+	case "LDR", "LDA", "LDREX", "LDAEX":
+		d := t.operandRegister()
+		t.loadInto(d, armAccesses[name], t.address(), 4)
+	case "STR", "STL":
 		data := t.reg(t.operandRegister().number)
-		t.store(armv7.STR, t.address(), data, 4)
-	case "STREX":
+		t.store(armAccesses[name], t.address(), data, 4)
+	case "STREX", "STLEX":
 		status, data := t.operandRegister(), t.reg(t.operandRegister().number)
-		t.write(status, t.storeExclusive(armv7.STREX, t.address(), data, 4))
+		t.write(status, t.storeExclusive(armAccesses[name], t.address(), data, 4))
 	case "MOV", "MOVW":
 		d := t.operandRegister()
 		t.write(d, t.source())

@@ -1,6 +1,7 @@
 package asmfront
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,7 +20,7 @@ type key struct {
 	index   *int // in the program's Vars, once they are sorted
 }
 
-var endingWords = [...]string{"locations", "filter", "exists", "forall", "final"}
+var endingWords = [...]string{"locations", "filter", "exists", "forall", "final", "observed"}
 
 func (p *parser) atEnding() bool {
 	if p.atEnd() || p.peek() == '~' || p.peek() == '<' {
@@ -50,14 +51,47 @@ func (p *parser) ending() {
 		case p.program.Filter == nil && p.keyword("filter"):
 			p.program.Filter = p.disjunction(&expression{hidden: true}).predicate()
 		default:
-			c.Quantifier, asked = p.quantifier(), true
-			start, e := p.here(), expression{}
-			holds = p.disjunction(&e)
-			c.Text, c.Constants = strings.TrimSpace(p.source[start:p.pos]), e.constants
+			holds, asked = p.condition(c), true
 		}
 	}
 	c.Holds, p.program.Condition = holds.predicate(), c
 	p.observe()
+}
+
+// condition reads a quantifier and its proposition.
+func (p *parser) condition(c *ir.Condition) (holds proposition) {
+	var e expression
+	if p.keyword("observed") {
+		c.Quantifier = ir.Exists
+		holds, c.Text = p.observedStates(&e)
+	} else {
+		c.Quantifier = p.quantifier()
+		start := p.here()
+		holds = p.disjunction(&e)
+		c.Text = strings.TrimSpace(p.source[start:p.pos])
+	}
+	c.Constants = e.constants
+	return holds
+}
+
+// observedStates reads the states that follow "observed", as in "x=1; y=0; and x=0; y=1;". The proposition is
+// that the outcome is one of them, and the text says so with the usual operators.
+func (p *parser) observedStates(e *expression) (holds proposition, text string) {
+	var states []proposition
+	var texts []string
+	for more := true; more; more = p.keyword("and") {
+		var atoms []proposition
+		var words []string
+		for !p.atEnding() && !strings.EqualFold(p.peekWord(), "and") && !strings.EqualFold(p.peekWord(), "with") {
+			start := p.here()
+			atoms = append(atoms, p.negation(e))
+			words = append(words, strings.TrimSpace(p.source[start:p.pos]))
+			p.expect(";")
+		}
+		states = append(states, joined(false, atoms))
+		texts = append(texts, cmp.Or(strings.Join(words, ` /\ `), "true"))
+	}
+	return joined(true, states), "(" + strings.Join(texts, ` \/ `) + ")"
 }
 
 // skipExpectations reads what old tests say of each model after "with", as in "tso: ~exists;".
@@ -190,6 +224,11 @@ func (p *parser) chain(operator string, decisive bool, operand func() propositio
 	for more := true; more; more = p.accept(operator) {
 		parts = append(parts, operand())
 	}
+	return joined(decisive, parts)
+}
+
+// joined returns the disjunction of some parts if true is decisive, and otherwise their conjunction.
+func joined(decisive bool, parts []proposition) proposition {
 	return func(values []value.Value) bool {
 		for _, part := range parts {
 			if part(values) == decisive {

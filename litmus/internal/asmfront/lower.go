@@ -4,6 +4,8 @@ import (
 	"strings"
 
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/arch"
+	"github.com/tearfree/tearfree/internal/attr"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
 	"github.com/tearfree/tearfree/litmus/internal/value"
 )
@@ -155,7 +157,24 @@ func (t *thread) store(op event.Op, address, data ir.Reg, size int) {
 func (t *thread) storeExclusive(op event.Op, address, data ir.Reg, size int) ir.Reg {
 	status := t.constant(0)
 	t.emit(ir.Instr{Op: ir.StoreExclusive, Dst: status, A: address, B: data, Access: t.access(op, size)})
+	if t.arch.Traits().Status != arch.FromOperands {
+		return status
+	}
+	for _, operand := range []ir.Reg{data, address, t.reg(reservationRegister)} {
+		zero := t.apply(value.WordXor, operand, operand) // which depends on the operand, and is known before it
+		status = t.apply(value.WordOr, status, zero)
+	}
+	// The store clears the reservation, which in herd7 passes these dependencies on to a further store-exclusive.
+	t.emit(ir.Instr{Op: ir.Move, Dst: t.reg(reservationRegister), A: status})
 	return status
+}
+
+// loadInto loads a register, and notes the address of a load-exclusive for the status of the store that follows.
+func (t *thread) loadInto(d register, op event.Op, address ir.Reg, size int) {
+	if op.Has(attr.Exclusive) {
+		t.emit(ir.Instr{Op: ir.Move, Dst: t.reg(reservationRegister), A: address})
+	}
+	t.emit(ir.Instr{Op: ir.Load, Dst: t.destination(d), A: address, Access: t.access(op, size)})
 }
 
 // update makes an atomic update, and returns the old value.

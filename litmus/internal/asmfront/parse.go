@@ -62,11 +62,11 @@ func (p *parser) header() {
 		p.failAt(0, "the file is empty")
 	}
 	start, word := p.here(), p.word()
-	p.arch = architectures[strings.ToUpper(word)]
+	p.arch = architectureCalled(word)
 	if p.arch == nil {
 		p.failAt(start, "only AArch64, ARM, PPC, RISCV, X86 and X86_64 litmus files are supported, and this one starts with %.20q", word)
 	}
-	p.program.Architecture, p.program.Base = p.arch.model, p.arch.base()
+	p.program.Architecture, p.program.Base = p.arch.Architecture, p.arch.base
 	line, _, _ := strings.Cut(p.source[p.pos:], "\n")
 	line, _, _ = strings.Cut(line, "{")
 	if fields := strings.Fields(line); len(fields) > 0 {
@@ -280,7 +280,7 @@ func (p *parser) code() {
 // is uni-size and they all have one. There herd7 pays no heed to sizes, and tests do not declare them.
 func (p *parser) sizeUndeclared() {
 	size := p.accessSizes
-	if p.arch.mixedSize || size == 0 || size&(size-1) != 0 {
+	if p.arch.Traits().MixedSize || size == 0 || size&(size-1) != 0 {
 		return
 	}
 	for i := range p.variables {

@@ -6,13 +6,14 @@ import (
 	"strings"
 
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
 	"github.com/tearfree/tearfree/litmus/internal/value"
 	"github.com/tearfree/tearfree/unisize/power"
 )
 
 var powerArchitecture = architecture{
-	model: "power", wordBytes: 8,
+	Architecture: arch.Power, wordBytes: 8, base: lowBase,
 	registers: "r0 to r31", register: prefixed("R", 31, 8),
 	show:        func(number int) string { return "r" + strconv.Itoa(number) },
 	instruction: func(t *thread, name string) { ppc{t}.instruction(name) },
@@ -52,11 +53,24 @@ func (t ppc) instruction(name string) {
 	case "CMPW", "CMPWI", "CMPD", "CMPDI":
 		a, size := t.reg(t.operandRegister().number), map[byte]int{'W': 4, 'D': 8}[name[3]]
 		t.setFlags(value.FlagsSubtract, a, t.source(), size)
+	case "MFCR":
+		t.write(t.register(), t.conditionField())
 	default:
 		if !t.memory(name) {
 			t.arithmetic(name)
 		}
 	}
+}
+
+// conditionField returns what herd7's mfcr does: field 0 of the condition register in the low four bits, where
+// a processor has it in the high four.
+func (t ppc) conditionField() ir.Reg {
+	field := t.constant(0)
+	for i, name := range []string{"EQ", "GT", "LT"} {
+		bit := t.apply(value.WordShiftLeft, t.condition(name, t.offset), t.constant(uint64(1+i)))
+		field = t.apply(value.WordOr, field, bit)
+	}
+	return field
 }
 
 // baseOrZero reads a register and its comma, where r0 stands for 0.
@@ -89,7 +103,7 @@ func (t ppc) memory(name string) bool {
 	}
 	switch {
 	case a.op.Has(event.Read):
-		t.emit(ir.Instr{Op: ir.Load, Dst: t.destination(r), A: address, Access: t.access(a.op, a.size)})
+		t.loadInto(r, a.op, address, a.size)
 	case records: // "equal" means that it was made
 		t.setFlags(value.FlagsSubtract, t.storeExclusive(a.op, address, t.reg(r.number), a.size), t.reg(zeroRegister), 8)
 	default:

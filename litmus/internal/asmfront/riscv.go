@@ -6,13 +6,14 @@ import (
 	"strings"
 
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
 	"github.com/tearfree/tearfree/litmus/internal/value"
 	"github.com/tearfree/tearfree/unisize/riscv"
 )
 
 var riscvArchitecture = architecture{
-	model: "riscv", wordBytes: 8,
+	Architecture: arch.RISCV, wordBytes: 8, base: lowBase,
 	registers: "x0 to x31 or a name such as t0", register: riscvRegister,
 	show:        func(number int) string { return "x" + strconv.Itoa(number) },
 	instruction: func(t *thread, name string) { rv{t}.instruction(name) },

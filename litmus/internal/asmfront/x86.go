@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
 	"github.com/tearfree/tearfree/litmus/internal/value"
 	"github.com/tearfree/tearfree/unisize/x86"
@@ -13,13 +14,13 @@ import (
 // X86 files have Intel's syntax, and X86_64 files AT&T's, in which the destination comes last.
 var (
 	x86Architecture = architecture{
-		model: "x86", mixedSize: true, wordBytes: 4,
+		Architecture: arch.X86, wordBytes: 4, base: lowBase, marksRegisters: true,
 		registers: "such as EAX", register: x86Register,
 		show:        func(number int) string { return x86Names[4][number] },
 		instruction: func(t *thread, name string) { intel{thread: t}.instruction(name) },
 	}
 	x64Architecture = architecture{
-		model: "x86", mixedSize: true, wordBytes: 8,
+		Architecture: arch.X86, wordBytes: 8, base: lowBase, marksRegisters: true,
 		registers: "such as %rax", register: x86Register,
 		show:        func(number int) string { return strings.ToLower(x86Names[8][number]) },
 		instruction: func(t *thread, name string) { intel{thread: t, att: true}.instruction(name) },

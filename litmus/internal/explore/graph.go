@@ -137,12 +137,15 @@ func (s *search) buildHardware(g *graph.Graph) {
 
 func (s *search) addDependencies(g *graph.Graph, id opID) {
 	o := &s.ops[id]
-	s.depend(g, id, o.ctrl, graph.Ctrl, graph.PickCtrl)
+	s.depend(g, id, o.events, o.ctrl, graph.Ctrl, graph.PickCtrl)
+	if o.compared != 0 {
+		s.depend(g, id, o.row.AfterComparison(o.events), o.compared, graph.Ctrl, graph.PickCtrl)
+	}
 	if o.accesses() {
-		s.depend(g, id, o.index, graph.Addr, graph.PickAddr)
+		s.depend(g, id, o.events, o.index, graph.Addr, graph.PickAddr)
 	}
 	if o.writes {
-		s.depend(g, id, o.data, graph.Data, graph.PickData)
+		s.depend(g, id, o.events, o.data, graph.Data, graph.PickData)
 	}
 	if o.pair != noOp {
 		lower.Link(g, graph.RMW, s.ops[o.pair].events.Reads, o.events.Writes)
@@ -154,8 +157,8 @@ func (s *search) addDependencies(g *graph.Graph, id opID) {
 	}
 }
 
-// depend links an op to the reads that a node depends on: plainly, or failing that, through a pick.
-func (s *search) depend(g *graph.Graph, id opID, on nodeID, plain, pick graph.Input) {
+// depend links some steps of an op to the reads that a node depends on: plainly, or failing that, through a pick.
+func (s *search) depend(g *graph.Graph, id opID, steps lower.Emitted, on nodeID, plain, pick graph.Input) {
 	if !s.nodes[on].tainted {
 		return
 	}
@@ -169,7 +172,7 @@ func (s *search) depend(g *graph.Graph, id opID, on nodeID, plain, pick graph.In
 		case s.ops[read].thread != o.thread:
 			// Dependencies lie within sb. The code after the threads has this value from a thread's variable.
 		case read != id:
-			lower.Depend(g, dependency, from, o.events)
+			lower.Depend(g, dependency, from, steps)
 		case plain == graph.Data && (o.kind.Action == access.RMW || dependency == pick) && o.events.Reads != o.events.Writes: // between the halves of an RMW
 			lower.Link(g, dependency, o.events.Reads, o.events.Writes)
 		}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/internal/access"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/internal/attr"
 	"github.com/tearfree/tearfree/internal/graph"
 	"github.com/tearfree/tearfree/internal/limit"
@@ -45,6 +46,7 @@ type op struct {
 
 	index, data, result, ctrl nodeID
 	expected                  nodeID     // by a wait or a compareExchange
+	compared                  nodeID     // the test of a compiled compareExchange, which controls some of its steps
 	pair                      opID       // of a store-exclusive, its load
 	row                       *lower.Row // that a scheme compiles it by, or nil
 
@@ -130,6 +132,9 @@ func (s *search) issue(index int, t *thread, v variant) bool {
 	if in.Op == ir.CompareExchange && !v.succeeded() {
 		o.kind.Action = access.FailedCompareExchange
 	}
+	if v == failsAndWrites && s.Scheme != nil {
+		o.kind = in.Kind() // it has the steps of one that succeeds
+	}
 	if rows := s.rowsFor(index, o.kind); len(rows) > 0 {
 		o.row = rows[t.alternative]
 		o.reads, o.writes = o.row.Reads, o.row.Writes
@@ -155,9 +160,14 @@ func (s *search) issue(index int, t *thread, v variant) bool {
 		s.compare(&o, t, v.succeeded())
 		o.section = true
 	case ir.CompareExchange:
-		if s.Program.Machine {
+		switch {
+		case s.Program.Machine || o.row != nil && isCAS(o.row):
 			result = s.machineCompareExchange(&o, t, v)
-		} else {
+		case v != succeeds && v != fails: // these are for another alternative of the row
+			return false
+		case o.row != nil && o.row.Compares:
+			s.compareAndBranch(&o, t, v.succeeded())
+		default:
 			s.compareExchange(&o, t, v.succeeded())
 		}
 	case ir.StoreExclusive:
@@ -186,28 +196,36 @@ func (s *search) compare(o *op, t *thread, matches bool) nodeID {
 	return test
 }
 
+// compareAndBranch completes the op for a compareExchange whose row compares by a branch. The steps after the
+// branch, and all that follows in the thread, depend on both sides of the comparison.
+func (s *search) compareAndBranch(o *op, t *thread, matches bool) {
+	o.compared = s.compare(o, t, matches)
+	o.data = t.words[o.instr.C]
+	s.control(t, o.compared)
+}
+
+// compareExchange completes the op for one that compares in a single step, as in the language. Only its own
+// write depends on the comparison.
 func (s *search) compareExchange(o *op, t *thread, matches bool) {
 	test := s.compare(o, t, matches)
 	o.data = t.words[o.instr.C]
-	// On hardware the comparison is usually a branch, which all that follows depends on. In the language
-	// only the write does.
-	before := t.ctrl
-	s.control(t, test)
-	if matches {
-		o.ctrl = t.ctrl
-	}
-	if s.Model.Family == model.JavaScript || o.row != nil && !o.row.Branches {
-		t.ctrl = before
+	switch {
+	case matches && o.row != nil:
+		o.compared = test
+	case matches:
+		before := t.ctrl
+		s.control(t, test)
+		o.ctrl, t.ctrl = t.ctrl, before
 	}
 	if !matches && s.Model.Family == model.JavaScript && !s.Model.FailedCASReads {
 		o.writes, o.data = true, o.result
 	}
 }
 
-// successStatus returns the result of the store-exclusive that is being issued, which succeeds. On RISC-V
-// a dependency can start at it.
+// successStatus returns the result of the store-exclusive that is being issued, which succeeds. On some
+// architectures a dependency can start at it.
 func (s *search) successStatus() nodeID {
-	depends := s.Program.Architecture == "riscv"
+	depends := s.Program.Architecture.Traits().Status == arch.FromStore
 	return s.addNode(node{value: value.OfWord(0), known: true, isRead: depends, tainted: depends, read: opID(len(s.ops))})
 }
 

@@ -1,6 +1,8 @@
 package explore
 
 import (
+	"slices"
+
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/internal/attr"
 	"github.com/tearfree/tearfree/internal/lower"
@@ -28,7 +30,7 @@ func (s *search) variants(index int) []variant {
 	switch in := s.next(index); {
 	case in.Op != ir.CompareExchange && in.Op != ir.StoreExclusive:
 		return []variant{succeeds}
-	case !in.Access.Op.Has(attr.Amo):
+	case !in.Access.Op.Has(attr.Amo) && !slices.ContainsFunc(s.rowsFor(index, in.Kind()), isCAS):
 		return []variant{succeeds, fails}
 	}
 	all := []variant{succeeds, fails}
@@ -38,11 +40,16 @@ func (s *search) variants(index int) []variant {
 		all = append(all, succeedsFromMemory)
 	}
 	// A write-back only adds order, unless it stands between a later read and a write that depends on something.
-	if s.hasDependentWrite(event.Thread(index)) {
+	// A row whose read acquires orders that later read anyway, and there a spin loop stays free of writes.
+	relaxed := func(row *lower.Row) bool { return isCAS(row) && !row.At(lower.ReadSlot).Op.Has(attr.Acquire) }
+	if (s.Program.Machine || slices.ContainsFunc(s.rowsFor(index, in.Kind()), relaxed)) && s.hasDependentWrite(event.Thread(index)) {
 		all = append(all, failsAndWrites)
 	}
 	return all
 }
+
+// isCAS reports whether the row of a compareExchange is the CAS instruction of AArch64.
+func isCAS(row *lower.Row) bool { return !row.Compares && row.At(lower.ReadSlot).Op.Has(attr.Amo) }
 
 func (s *search) hasDependentWrite(thread event.Thread) bool {
 	for i := range s.ops {

@@ -7,6 +7,7 @@ import (
 	"errors"
 
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/internal/limit"
 	"github.com/tearfree/tearfree/internal/text"
 	"github.com/tearfree/tearfree/litmus/internal/value"
@@ -200,7 +201,7 @@ type Program struct {
 	// Machine says that accesses are instructions of a processor, not JavaScript. Architecture names it as
 	// its models do, and Base, unless 0, takes the place of AddressBase.
 	Machine      bool
-	Architecture string
+	Architecture arch.Architecture
 	Base         uint64
 	Blocks       []Block
 	Symbols      []Symbol

@@ -4,9 +4,12 @@ package task
 import (
 	"errors"
 	"fmt"
+	"reflect"
+	"strings"
 
 	"github.com/tearfree/tearfree/armv8"
 	"github.com/tearfree/tearfree/compile"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/internal/attr"
 	"github.com/tearfree/tearfree/internal/lower"
 	"github.com/tearfree/tearfree/internal/model"
@@ -24,12 +27,15 @@ func New(p *ir.Program, m fmt.Stringer) (explore.Task, error) {
 	if p == nil {
 		return t, ErrNoProgram
 	}
+	if reflect.ValueOf(m).Kind() == reflect.Pointer {
+		return t, fmt.Errorf("the model is a pointer, %T: pass the value that it points to", m)
+	}
 	switch m := m.(type) {
 	case jsmm.Model:
 		t.Model = model.Of(m)
 	case armv8.Model:
 		scheme := compile.ARMv8
-		scheme.Target = m
+		scheme.Name, scheme.Target = m.String(), m
 		return New(p, scheme)
 	case compile.Scheme:
 		if t.Model = model.Of(m.Target); !p.Machine {
@@ -54,17 +60,14 @@ func New(p *ir.Program, m fmt.Stringer) (explore.Task, error) {
 
 // Runs returns an error unless a model has the architecture of a machine program, and all its instructions.
 func Runs(m *model.Semantics, p *ir.Program) error {
-	kind, own := "this", p.Architecture
-	if own == "armv8" {
-		kind, own = "an AArch64", "armv8 or aarch64"
-	}
-	if m.Family == model.JavaScript || m.Architecture != "" && m.Architecture != p.Architecture {
-		return fmt.Errorf("%s: %s program runs under %s, not under %s", p.File.Name, kind, own, m.Name)
+	own := p.Architecture.Traits().Models
+	if m.Family == model.JavaScript || m.Architecture != arch.None && m.Architecture != p.Architecture {
+		return fmt.Errorf("%s: this program runs under %s, not under %s", p.File.Name, strings.Join(own, " or "), m.Name)
 	}
 	for _, code := range p.Threads {
 		for i := range code.Instrs {
 			if in := &code.Instrs[i]; in.Access.Op.Has(attr.Amo) && !m.Knows(armv8.AMOLoad) {
-				return p.File.Errorf(in.Offset, "this atomic instruction is outside the model %s: use aarch64", m.Name)
+				return p.File.Errorf(in.Offset, "this atomic instruction is outside the model %s: use %s", m.Name, own[len(own)-1])
 			}
 		}
 	}

@@ -19,8 +19,9 @@ type Architecture struct {
 // Axioms returns the architecture's axioms.
 func (a Architecture) Axioms() []expr.Axiom {
 	fence := a.Strong.Or(a.Light).Named("fence")
-	hb := expr.Union(a.ppo(), fence, u.RFE).Named("hb")
+	hb := expr.Union(a.ppo(), fence, u.RFE).Named("hb") // happens-before
 
+	// The propagation order, prop, says which writes must reach every thread before which.
 	base := u.RFE.Optional().Then(fence, hb.Star()).Named("prop-base")
 	communication := u.RFE.Or(u.FRE.Or(u.COE).Then(u.RFE.Optional()))
 	prop := base.From(u.W).To(u.W).Or(communication.Optional().Then(base.Star(), a.Strong, hb.Star())).Named("prop")
