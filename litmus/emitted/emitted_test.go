@@ -54,7 +54,7 @@ func TestTheSearchFindsTheKnownFaults(t *testing.T) {
 	for name, failsAt := range map[string]int{
 		"jsc-x64-bbq": 0, "jsc-x64-ipint": 0, "jsc-x64-bbq+jsc-x64-ipint": 4,
 		"v8-arm64+v8-arm64-lse": 0, "v8-arm64+spidermonkey-arm64": 4, "v8-x64+spidermonkey-x64": 0,
-		"v8-ppc64": 5,
+		"v8-ppc64": 5, "spidermonkey-arm": 4, "jsc-arm64-bbq+jsc-arm64-ipint": 0,
 	} {
 		if testing.Short() && failsAt != 4 {
 			continue
@@ -66,6 +66,23 @@ func TestTheSearchFindsTheKnownFaults(t *testing.T) {
 		r, err := theorem.Search(t.Context(), theorem.Compiles(jsmm.ECMA262, scheme), theorem.Bound{Events: max(4, failsAt), Bytes: 2})
 		if err != nil || r.Holds() != (failsAt == 0) || failsAt > 0 && r.Cleared != failsAt-1 {
 			t.Errorf("%s: got %v and the error %v, want a failure at %d, where 0 is none", name, r, err, failsAt)
+		}
+	}
+}
+
+func TestEveryFenceForbidsStoreBuffering(t *testing.T) {
+	p, err := js.Parse("sb.js", []byte(`
+		const m = new Int32Array(new SharedArrayBuffer(8));
+		let a, b;
+		thread(() => { m[0] = 1; Atomics.fence(); a = m[1]; });
+		thread(() => { m[1] = 1; Atomics.fence(); b = m[0]; });
+		exists(() => a === 0 && b === 0);`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, scheme := range emitted.Schemes() {
+		if r, err := litmus.Explore(t.Context(), p, scheme, litmus.Options{}); err != nil || r.Verdict != litmus.Never {
+			t.Errorf("%v: got %v and the error %v", scheme, r, err)
 		}
 	}
 }
