@@ -46,22 +46,22 @@ func (c *compiler) introduce(name string) *Variable {
 }
 
 // declare adds the binding of an identifier. A hoisted one may be declared again.
-func (c *compiler) declare(id *ast.Identifier, hoisted bool) (v *Variable, isNew bool) {
+func (c *compiler) declare(id *ast.Identifier, hoisted bool) *Variable {
 	name := id.Name.String()
-	if v = c.scope.byName[name]; v != nil {
+	if v := c.scope.byName[name]; v != nil {
 		if !hoisted || !v.hoisted {
 			c.syntaxError(id, "%s is declared twice", name)
 		}
-		return v, false
+		return v
 	}
-	v = c.introduce(name)
+	v := c.introduce(name)
 	v.Offset, v.hoisted = c.span(id).Offset, hoisted
-	return v, true
+	return v
 }
 
 func (c *compiler) declareLexical(target ast.Expression, constant bool) {
 	eachName(target, func(id *ast.Identifier) {
-		v, _ := c.declare(id, false)
+		v := c.declare(id, false)
 		v.Constant, v.Assignable, v.Keyword = constant, !constant, v.Offset
 	})
 }
@@ -205,7 +205,7 @@ func (c *compiler) declareVar(id *ast.Identifier, d *ast.VariableDeclaration) {
 	default:
 		c.undefined()
 	}
-	v, _ := c.declare(id, true)
+	v := c.declare(id, true)
 	v.Assignable, v.Keyword = true, c.span(d).Offset
 	c.access(Init, v)
 }

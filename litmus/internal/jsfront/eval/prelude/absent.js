@@ -1,7 +1,7 @@
 // What Node.js 22 has, and the prelude lacks. Using one of these is refused by its name. An object is listed
 // as unsupported, and not as unreadable, if a library may pass it around without using it.
 
-unsupported(globalThis, "decodeURI decodeURIComponent encodeURI encodeURIComponent escape unescape eval Iterator URL URLSearchParams TransformStream");
+unsupported(globalThis, "decodeURI decodeURIComponent encodeURI encodeURIComponent escape unescape eval URL URLSearchParams TransformStream");
 unsupported(globalThis, "TransformStreamDefaultController WritableStream WritableStreamDefaultController WritableStreamDefaultWriter ReadableStream");
 unsupported(globalThis, "ReadableStreamDefaultReader ReadableStreamBYOBReader ReadableStreamBYOBRequest ReadableByteStreamController ReadableStreamDefaultController");
 unsupported(globalThis, "ByteLengthQueuingStrategy CountQueuingStrategy TextEncoderStream TextDecoderStream CompressionStream DecompressionStream atob btoa");

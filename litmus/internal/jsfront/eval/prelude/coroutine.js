@@ -12,7 +12,7 @@ $Generator.prototype[Symbol.toStringTag] = "Generator";
 $Generator.prototype.next = function (value) { return $stepGenerator(this, "next", value); };
 $Generator.prototype.return = function (value) { return $stepGenerator(this, "return", value); };
 $Generator.prototype.throw = function (error) { return $stepGenerator(this, "throw", error); };
-inherit($Generator, $Iterator);
+inherit($Generator, Iterator);
 
 // $newGenerator runs the parameters of a generator function, and makes the object that its call gives.
 function $newGenerator(coroutine, f, Kind) {

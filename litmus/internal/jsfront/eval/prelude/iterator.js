@@ -118,16 +118,19 @@ $present = function* (object, keys) {
   }
 };
 
-$Iterator = {};
-$Iterator.prototype = {};
-$Iterator.prototype[Symbol.iterator] = function () { return this; };
-unsupported($Iterator.prototype, "map filter take drop flatMap reduce toArray forEach some every find");
+function Iterator() {
+  if (!new.target || new.target === Iterator) throw new TypeError("Iterator can only be extended");
+}
+
+unsupported(Iterator, "from");
+Iterator.prototype[Symbol.iterator] = function () { return this; };
+unsupported(Iterator.prototype, "map filter take drop flatMap reduce toArray forEach some every find");
 
 $ArrayIterator = {};
 $ArrayIterator.prototype = {};
 $ArrayIterator.prototype[Symbol.toStringTag] = "Array Iterator";
 $nextInArray = $ArrayIterator.prototype.next;
-inherit($ArrayIterator, $Iterator);
+inherit($ArrayIterator, Iterator);
 
 // The kind is "keys", "values" or "entries".
 function $newArrayIterator(array, kind) { return { __proto__: $ArrayIterator.prototype, $over: array, $at: $pin(0), $kind: $pin(kind) }; }
@@ -152,16 +155,16 @@ $MapIterator = {};
 $MapIterator.prototype = {};
 $MapIterator.prototype[Symbol.toStringTag] = "Map Iterator";
 $MapIterator.prototype.next = $nextStep;
-inherit($MapIterator, $Iterator);
+inherit($MapIterator, Iterator);
 
 $SetIterator = {};
 $SetIterator.prototype = {};
 $SetIterator.prototype[Symbol.toStringTag] = "Set Iterator";
 $SetIterator.prototype.next = $nextStep;
-inherit($SetIterator, $Iterator);
+inherit($SetIterator, Iterator);
 
 $StringIterator = {};
 $StringIterator.prototype = {};
 $StringIterator.prototype[Symbol.toStringTag] = "String Iterator";
 $StringIterator.prototype.next = $nextStep;
-inherit($StringIterator, $Iterator);
+inherit($StringIterator, Iterator);
