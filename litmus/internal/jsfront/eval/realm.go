@@ -130,7 +130,9 @@ func (r *realm) finish() {
 		r.namespaces[i] = r.intrinsic(name).ref()
 	}
 	o := r.at(r.object)
-	o.properties[o.find(key{name: "__proto__"})].setter = r.intrinsic("$setOwnPrototype").ref()
+	setter := r.intrinsic("$setOwnPrototype").ref()
+	o.properties[o.find(key{name: "__proto__"})].setter = setter
+	r.at(setter).builtin.name = "set __proto__"
 	// Every program looks these up many times. Other objects are searched from their start.
 	for _, often := range [...]ref{r.global, r.intrinsic("Atomics").ref(), r.array} {
 		o := r.at(often)

@@ -175,8 +175,8 @@ func (m *machine) restrict(c call) val {
 		return c.arg(0)
 	}
 	o := m.edit(c.arg(0).ref())
-	if o.class == proxyClass || o.class == argumentsClass && integrity(c.arg(1).int()) == frozen {
-		m.unsupported("freezing or sealing a Proxy, or freezing arguments,")
+	if o.class == proxyClass {
+		m.unsupported("freezing or sealing a Proxy")
 	}
 	o.describe()
 	o.integrity = max(o.integrity, integrity(c.arg(1).int()))
@@ -184,6 +184,9 @@ func (m *machine) restrict(c call) val {
 	for i := range o.properties {
 		if p := &o.properties[i]; !m.isHidden(p.key) {
 			p.flags &^= [...]flags{0, 0, configurable, configurable | writable}[o.integrity]
+			if cell := m.as(p.value, cellClass); cell != nil && o.integrity == frozen { // it stops following its parameter
+				p.value = cell.slots[0]
+			}
 		}
 	}
 	return c.arg(0)

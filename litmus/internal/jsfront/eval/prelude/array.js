@@ -360,5 +360,5 @@ $arrayValues = Array.prototype.values;
 
 Array.prototype.toString = function () {
   const array = $toObject(this), join = array["join"];
-  return $call(typeof join === "function" ? join : Object.prototype.toString, array);
+  return $call(typeof join === "function" ? join : $objectToString, array);
 };

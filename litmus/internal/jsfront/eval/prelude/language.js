@@ -31,7 +31,7 @@ function $uncaught(thrown) {
   $stop(thrown instanceof Error ? $call(Error.prototype.toString, thrown) : "uncaught exception: " + $show(thrown), thrown);
 }
 
-function $show(v) { return $isObject(v) ? $call(Object.prototype.toString, v) : String(v); }
+function $show(v) { return $isObject(v) ? $call($objectToString, v) : String(v); }
 
 // $speciesOf gives the constructor by which a method of an object makes another like it.
 function $speciesOf(object, Default) {

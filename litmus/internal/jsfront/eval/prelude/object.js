@@ -14,8 +14,9 @@ function $trySetPrototype(object, prototype) {
   if ($classOf(object) === "proxy") return $trySetPrototype($past(object, "setPrototypeOf"), prototype);
   if ($getPrototype(object) === prototype) return true;
   if ($integrity(object) > 0 || object === Object.prototype) return false;
-  for (let above = prototype; above !== null; above = $getPrototype(above)) {
-    if (above === object && $classOf(prototype) === "proxy") $refuse("a cycle of prototypes through a Proxy is not supported");
+  for (let above = prototype, isProxied = false; above !== null; above = $getPrototype(above)) {
+    isProxied ||= $classOf(above) === "proxy";
+    if (above === object && isProxied) $refuse("a cycle of prototypes through a Proxy is not supported");
     if (above === object) return false;
   }
   $setPrototype(object, prototype);
@@ -217,6 +218,8 @@ Object.prototype.toString = function () {
   const tag = this[Symbol.toStringTag];
   return `[object ${typeof tag === "string" ? tag : $builtinTag(this)}]`;
 };
+
+$objectToString = Object.prototype.toString;
 
 function $builtinTag(v) {
   const type = typeof $primitiveOf(v);
