@@ -77,7 +77,7 @@ func alternatives(t *expr.Term) []expr.Rel {
 
 func TestEachClauseOfExternalForbidsAShape(t *testing.T) {
 	rx, wx, ry, wy := line{op: armv8.LDR}, line{op: armv8.STR}, line{op: armv8.LDR, at: locY}, line{op: armv8.STR, at: locY}
-	shapes := map[string][]line{
+	patterns := map[string][]line{
 		"addr":                            {rx, {op: armv8.LDR, at: locY, addr: 1}},
 		"data":                            {rx, {op: armv8.STR, at: locY, data: 1}},
 		"ctrl;[W]":                        {rx, {op: armv8.STR, at: locY, ctrl: 1}},
@@ -95,7 +95,7 @@ func TestEachClauseOfExternalForbidsAShape(t *testing.T) {
 		"po;[rel];coi":                    {wx, {op: armv8.STLR, at: locY}, wy},
 	}
 	clauses := alternatives(armv8.External.Rels()[0].Term())
-	for name, lines := range shapes {
+	for name, lines := range patterns {
 		others := slices.DeleteFunc(slices.Clone(clauses), func(r expr.Rel) bool { return r.String() == name })
 		weaker := armv8.NewModel("weaker", armv8.Internal, expr.Acyclic("External", expr.Union(others...)))
 		if exec := cycle(t, lines); compareWithTranscription(t, exec) != "External" || !check(t, weaker, exec).Valid {

@@ -81,9 +81,9 @@ func TestSolverAgreesWithEnumerator(t *testing.T) {
 	reach := expr.Fix(func(v []expr.Rel) []expr.Rel { return []expr.Rel{jsmm.SB.Or(jsmm.RF, v[0].Then(v[0]))} }, "reach")[0]
 	perByte := expr.Acyclic("per byte", jsmm.RBF.Or(jsmm.SB.From(jsmm.OnByte).To(jsmm.OnByte)))
 	for _, c := range []struct {
-		claim theorem.Theorem
+		claim    theorem.Theorem
 		division sketch.Division
-		bound theorem.Bound
+		bound    theorem.Bound
 	}{
 		{theorem.SCDRF(whole(jsmm.Original)), sketch.Division{3, 1}, theorem.Bound{Bytes: 1}},
 		{theorem.SCDRF(atomic(jsmm.Revised.Without(jsmm.SCAtomics))), sketch.Division{1, 1, 1}, theorem.Bound{Bytes: 2}},

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/tearfree/tearfree/internal/access"
+	"github.com/tearfree/tearfree/internal/lower"
 	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
 )
@@ -15,6 +17,7 @@ const (
 	gapUnaligned     gap = "unaligned accesses (--unaligned)"
 	gapMixedSize     gap = "accesses that overlap in part, and reads that take bytes from several writes"
 	gapFailedCAS     gap = "a compareExchange that fails (--failed-cas)"
+	gapWritingCAS    gap = "a compareExchange that fails, when it is a CAS that does not acquire and so may write back"
 	gapMarkers       gap = "wait, notify, timers, and accesses before or after the threads (--asw)"
 	gapAroundThreads gap = "accesses before or after the threads"
 	gapAcqRel        gap = "accesses with the proposed acqrel order"
@@ -40,6 +43,7 @@ func (t Theorem) gaps(v sketch.Vocabulary, unaligned bool) (gaps []gap) {
 	add(gapMixedSize, t.isUniSize())
 	add(gapUnaligned, !unaligned && !t.compilesToUniSize())
 	add(gapFailedCAS, t.vocabulary.FailedCompareExchange && !v.FailedCompareExchange)
+	add(gapWritingCAS, compiled && v.FailedCompareExchange && t.mayWriteOnFailure(v))
 	add(gapMarkers, !v.ASW && !compiled)
 	add(gapAroundThreads, compiled)
 	// A model that does not mention the order takes it for SeqCst, but a scheme and the reduction do not.
@@ -76,6 +80,12 @@ func (b Bound) sizeGaps(events int) []gap {
 		gaps = append(gaps, gapWide)
 	}
 	return gaps
+}
+
+func (t Theorem) mayWriteOnFailure(v sketch.Vocabulary) bool {
+	return slices.ContainsFunc(v.Kinds(), func(kind access.Kind) bool {
+		return kind.Action == access.FailedCompareExchange && t.scheme.Some(access.CompareExchange.In(kind.Mode), (*lower.Row).MayWriteOnFailure)
+	})
 }
 
 func (t Theorem) compilesToUniSize() bool {

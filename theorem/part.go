@@ -15,7 +15,7 @@ import (
 type part struct {
 	Theorem
 	division sketch.Division
-	space sketch.Space
+	space    sketch.Space
 	// everything turns off symmetry breaking. Tests use it to show that nothing is lost by it.
 	everything bool
 	// avoid, if not nil, lists sketches whose variants are not wanted. It may grow during the search.

@@ -98,6 +98,14 @@ func (r *Row) Exceeds(kind access.Kind) bool {
 	return r.Reads != kind.Reads() || r.Writes != kind.Writes()
 }
 
+// IsCAS reports whether the row of a compareExchange is the CAS instruction of AArch64.
+func (r *Row) IsCAS() bool { return !r.Compares && r.At(ReadSlot).Op.Has(attr.Amo) }
+
+// MayWriteOnFailure reports whether it matters that the row's CAS, if it fails, may write back what it found.
+// That write only adds order, unless it stands between a later read and a write that depends on something. A
+// read that acquires orders the later read anyway.
+func (r *Row) MayWriteOnFailure() bool { return r.IsCAS() && !r.At(ReadSlot).Op.Has(attr.Acquire) }
+
 // parseRow returns the meaning of one alternative of a row.
 func parseRow(target *model.Semantics, kind access.Kind, written []event.Op) (*Row, error) {
 	row, err := placeSteps(target, kind, written)
@@ -193,8 +201,9 @@ func (r *Row) append(target *model.Semantics, kind access.Kind, op event.Op) err
 	switch {
 	case op == event.Nop:
 		return nil
-	case op == event.Branch && r.Reads && !r.At(ReadSlot).Op.Has(attr.NoReturn):
-		r.Branches = true
+	case op == event.Branch && r.Reads:
+		// An instruction such as STADD puts its read in no register, so no branch can depend on it.
+		r.Branches = !r.At(ReadSlot).Op.Has(attr.NoReturn)
 		return nil
 	case op.Has(event.Branch):
 		return errors.New("branches without a value read")

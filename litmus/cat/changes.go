@@ -14,8 +14,9 @@ import (
 //
 //	mine.cat includes ecma262, adds no-thin-air, replaces no axiom and drops tear-free-reads.
 //
-// It shows a misspelt name, which adds an axiom where one was to be replaced. Given a scheme, it describes
-// the target. The result is empty for a model that includes nothing, or that has been edited in Go since.
+// It shows a misspelt name, which adds an axiom where one was to be replaced. It also says if it is in doubt
+// which relation the file means for happens-before. Given a scheme, it describes the target. The result is
+// empty if there is nothing to say, or if the model has been edited in Go since.
 func Changes(m Model) []string {
 	s, err := semanticsOf(m)
 	if err != nil || !slices.EqualFunc(s.Axioms, s.Origin.Axioms, expr.Axiom.Equal) {

@@ -84,8 +84,8 @@ func TestRacesUseTheModelsHappensBeforeUnderAnyName(t *testing.T) {
 			t.Errorf("%s: races use\n%s", source, strings.Join(expr.Definitions(expr.Empty("", got)), "\n"))
 		}
 	}
-	_, err := cat.Parse("m.cat", []byte(steps+"let before = steps^+ irreflexive rf; before"))
-	if err == nil || !strings.Contains(err.Error(), `add "let hb = before"`) {
-		t.Errorf("got the error %v", err)
+	m, err := cat.Parse("m.cat", []byte(steps+"let before = steps^+ irreflexive rf; before"))
+	if notes := strings.Join(cat.Changes(m), "\n"); err != nil || !strings.Contains(notes, `Add "let hb = before"`) {
+		t.Errorf("got the notes %q, and the error %v", notes, err)
 	}
 }

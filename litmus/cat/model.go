@@ -69,20 +69,20 @@ func (r *reader) become(like Model) {
 // finish returns the model that has been read.
 func (r *reader) finish(name string) (Model, error) {
 	d := r.definition
-	d.Name, d.Origin = name, model.Origin{Changes: r.changes, Axioms: d.Axioms}
+	d.Name = name
 	if len(d.Axioms) == 0 {
 		return nil, errors.New("the model has no axiom, and so would allow everything")
 	}
-	var m Model
 	if d.Family == model.JavaScript {
 		d.SW = r.relationCalled("sw", jsmm.SW)
-		var err error
-		if d.HB, err = r.happensBefore(d.SW); err != nil {
-			return nil, err
-		}
+		d.HB = r.happensBefore(d.SW)
 		if !r.hasRaces {
 			d.Race = jsmm.PaperRaces.Redefine("hb", d.HB)
 		}
+	}
+	d.Origin = model.Origin{Changes: r.changes, Axioms: d.Axioms}
+	var m Model
+	if d.Family == model.JavaScript {
 		m = model.Wrap[jsmm.Model](model.New(d))
 	} else {
 		scheme := catalog.For(d.Architecture)[0] // its architecture is that of a built-in one

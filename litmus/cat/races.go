@@ -12,31 +12,30 @@ import (
 
 // happensBefore returns the relation by which the model's races are judged. A file names it by calling it
 // hb. Under another name it is known by its role, as the one transitive order that tot must contain. A model
-// with no such order of its own has the paper's.
-func (r *reader) happensBefore(sw expr.Rel) (expr.Rel, error) {
+// with no such order of its own has the paper's. If another relation may have been meant, a note says so.
+func (r *reader) happensBefore(sw expr.Rel) expr.Rel {
 	axioms, forms := r.definition.Axioms, model.NewRecogniser()
 	hb := r.relationCalled("hb", jsmm.HB.Redefine("sw", sw))
 	called := r.scope.find("hb")
 	// The hb of an included built-in model is no choice of the file's, which may have replaced every axiom that used it.
 	if called != nil && called.value.is(aRelation) && called.model == "" {
-		return hb, nil
+		return hb
 	}
 	orders := causalOrders(axioms, forms)
 	if slices.ContainsFunc(orders, func(order expr.Rel) bool { return forms.Same(order, hb) }) {
-		return hb, nil
+		return hb
 	}
 	inTot := slices.DeleteFunc(slices.Clone(orders), func(order expr.Rel) bool { return !isOrdered(axioms, order, forms) })
 	if len(inTot) == 1 {
-		return inTot[0], nil
+		return inTot[0]
 	}
 	// Only a relation with a name can have been meant for happens-before.
 	named := slices.IndexFunc(orders, func(order expr.Rel) bool { return order.Term().Op() == expr.OpNamed })
-	if called != nil || r.hasRaces || named < 0 {
-		return hb, nil
+	if called == nil && !r.hasRaces && named >= 0 {
+		r.changes = append(r.changes, fmt.Sprintf(
+			`Races are judged by the paper's hb, since the model defines none. Add "let hb = %s" if that is its happens-before.`, orders[named].Term().Name()))
 	}
-	name := orders[named].Term().Name()
-	return hb, fmt.Errorf("races are judged by the relation called hb, and this model has none: "+
-		`add "let hb = %s" if that is its happens-before, or else define the hb that races should use`, name)
+	return hb
 }
 
 // causalOrders returns the relations in some axioms that could be a happens-before: closures and recursive

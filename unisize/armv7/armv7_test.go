@@ -3,13 +3,13 @@ package armv7_test
 import (
 	"testing"
 
-	"github.com/tearfree/tearfree/internal/testkit/shape"
+	"github.com/tearfree/tearfree/internal/testkit/notation"
 	"github.com/tearfree/tearfree/unisize/armv7"
 )
 
-// herd7 7.57 with arm.cat allows just the shapes that are listed as allowed.
-var shapes = shape.Table{
-	shape.Allowed: {
+// herd7 7.57 with arm.cat allows just the patterns that are listed as allowed.
+var patterns = notation.Table{
+	notation.Allowed: {
 		"MP+po+po", "SB+po+po", "LB+po+po", "2+2W+po+po", "R+po+po", "S+po+po", "WRC+po+po", "IRIW+po+po",
 		"SB+dmb+po", "R+dmb+po", "R+po+dmb", "MP+dmb+po", "MP+po+addr", "MP+dmb+ctrl", "LB+data+po",
 		"WRC+data+addr", "IRIW+addr+addr", "MP+dmb+isb", "MP+dmb+dmb_st", "SB+dmb_st+dmb_st", "SB+dsb_st+dmb",
@@ -54,4 +54,4 @@ var shapes = shape.Table{
 }
 
 // With no lightweight fence, Propagation implies Observation.
-func TestShapes(t *testing.T) { shape.Check(t, armv7.Model, shapes, "Observation") }
+func TestClassicPatterns(t *testing.T) { notation.Check(t, armv7.Model, patterns, "Observation") }

@@ -3,14 +3,14 @@ package imm_test
 import (
 	"testing"
 
-	"github.com/tearfree/tearfree/internal/testkit/shape"
+	"github.com/tearfree/tearfree/internal/testkit/notation"
 	"github.com/tearfree/tearfree/unisize/imm"
 )
 
 // The verdicts follow from imm_s.v, imm_s_hb.v, imm_s_ppo.v and imm_bob.v in the IMM development. A
-// comment names the clause that a shape turns on.
-var shapes = shape.Table{
-	shape.Allowed: {
+// comment names the clause that a pattern turns on.
+var patterns = notation.Table{
+	notation.Allowed: {
 		"MP+po+po", "SB+po+po", "LB+po+po", "2+2W+po+po", "R+po+po", "S+po+po", "WRC+po+po", "IRIW+po+po",
 		"LB+data+po", "MP+rel+po", "MP+po+acq", "MP+acq+rel", "WRC+data+acq",
 		"SB+acq_rel+acq_rel", "SB+SC+po", "2+2W+acq_rel+acq_rel", "R+acq_rel+SC", "IRIW+acq_rel+acq_rel",
@@ -56,4 +56,4 @@ var shapes = shape.Table{
 	},
 }
 
-func TestShapes(t *testing.T) { shape.Check(t, imm.Model, shapes) }
+func TestClassicPatterns(t *testing.T) { notation.Check(t, imm.Model, patterns) }

@@ -3,13 +3,13 @@ package power_test
 import (
 	"testing"
 
-	"github.com/tearfree/tearfree/internal/testkit/shape"
+	"github.com/tearfree/tearfree/internal/testkit/notation"
 	"github.com/tearfree/tearfree/unisize/power"
 )
 
-// herd7 7.57 with ppc.cat allows just the shapes that are listed as allowed.
-var shapes = shape.Table{
-	shape.Allowed: {
+// herd7 7.57 with ppc.cat allows just the patterns that are listed as allowed.
+var patterns = notation.Table{
+	notation.Allowed: {
 		"MP+po+po", "SB+po+po", "LB+po+po", "2+2W+po+po", "R+po+po", "S+po+po", "WRC+po+po", "IRIW+po+po",
 		"SB+sync+po", "R+sync+po", "R+po+sync", "MP+lwsync+po", "MP+po+addr", "MP+lwsync+ctrl", "LB+data+po",
 		"WRC+data+addr", "IRIW+addr+addr", "MP+lwsync+isync", "SB+lwsync+lwsync", "SB+sync+lwsync",
@@ -55,4 +55,4 @@ var shapes = shape.Table{
 	},
 }
 
-func TestShapes(t *testing.T) { shape.Check(t, power.Model, shapes) }
+func TestClassicPatterns(t *testing.T) { notation.Check(t, power.Model, patterns) }

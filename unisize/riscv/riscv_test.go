@@ -4,13 +4,13 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tearfree/tearfree/internal/testkit/shape"
+	"github.com/tearfree/tearfree/internal/testkit/notation"
 	"github.com/tearfree/tearfree/unisize/riscv"
 )
 
-// herd7 7.57 with riscv.cat allows just the shapes that are listed as allowed.
-var shapes = shape.Table{
-	shape.Allowed: {
+// herd7 7.57 with riscv.cat allows just the patterns that are listed as allowed.
+var patterns = notation.Table{
+	notation.Allowed: {
 		"MP+po+po", "SB+po+po", "LB+po+po", "2+2W+po+po", "R+po+po", "S+po+po", "WRC+po+po", "IRIW+po+po",
 		"SB+rw,rw+po", "R+rw,rw+po", "R+po+rw,rw", "MP+w,w+po", "MP+po+addr", "MP+w,w+ctrl", "LB+data+po",
 		"WRC+w,w+addr", "MP+r,r+r,r", "MP+w,w+w,w", "SB+rw,w+rw,w", "SB+r,rw+r,rw", "LB+w,r+r,w", "SB+tso+tso",
@@ -64,15 +64,15 @@ var shapes = shape.Table{
 	},
 }
 
-func TestShapes(t *testing.T) {
+func TestClassicPatterns(t *testing.T) {
 	// Spell "fence r,rw" as the attributes pr_sr_sw.
 	fences := strings.NewReplacer("rw,", "pr_pw,", "r,", "pr,", "w,", "pw,")
 	successors := strings.NewReplacer(",rw", "_sr_sw", ",r", "_sr", ",w", "_sw")
-	spelled := shape.Table{}
-	for verdict, list := range shapes {
+	spelled := notation.Table{}
+	for verdict, list := range patterns {
 		for _, s := range list {
 			spelled[verdict] = append(spelled[verdict], successors.Replace(fences.Replace(s)))
 		}
 	}
-	shape.Check(t, riscv.Model, spelled)
+	notation.Check(t, riscv.Model, spelled)
 }

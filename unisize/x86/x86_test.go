@@ -6,18 +6,18 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/tearfree/tearfree/compile"
+	"github.com/tearfree/tearfree/internal/testkit/notation"
 	"github.com/tearfree/tearfree/internal/testkit/oracle"
 	"github.com/tearfree/tearfree/internal/testkit/proptest"
-	"github.com/tearfree/tearfree/internal/testkit/shape"
 	"github.com/tearfree/tearfree/jsmm"
 	"github.com/tearfree/tearfree/theorem"
 	"github.com/tearfree/tearfree/unisize"
 	"github.com/tearfree/tearfree/unisize/x86"
 )
 
-// herd7 7.57 with x86tso.cat allows just the shapes that are listed as allowed.
-var shapes = shape.Table{
-	shape.Allowed: {
+// herd7 7.57 with x86tso.cat allows just the patterns that are listed as allowed.
+var patterns = notation.Table{
+	notation.Allowed: {
 		"SB+po+po", "R+po+po", "SB+mfence+po", "R+mfence+po", "RWC+po+po",
 		"a write after an RMW: Rx0_locked rmw Wx1_locked | Wx2",
 		"store forwarding: Wx1 Rx1 Ry0 | Wy1 Ry1 Rx0",
@@ -42,7 +42,7 @@ var shapes = shape.Table{
 	},
 }
 
-func TestShapes(t *testing.T) { shape.Check(t, x86.Model, shapes) }
+func TestClassicPatterns(t *testing.T) { notation.Check(t, x86.Model, patterns) }
 
 // Programs written for the first release take the scheme's target for a uni-size model.
 func TestTheSchemesTargetChecksTranslations(t *testing.T) {

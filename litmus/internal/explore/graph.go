@@ -13,10 +13,10 @@ import (
 
 // build makes the checker's events those of the placed ops. Block b's initial write is event b.
 func (s *search) build() {
-	if s.built == s.shape {
+	if s.built == s.version {
 		return
 	}
-	s.built = s.shape
+	s.built = s.version
 	g := &s.checker.Graph
 	g.Reset()
 	init := event.Initial

@@ -161,7 +161,7 @@ func (s *search) issue(index int, t *thread, v variant) bool {
 		o.section = true
 	case ir.CompareExchange:
 		switch {
-		case s.Program.Machine || o.row != nil && isCAS(o.row):
+		case s.Program.Machine || o.row != nil && o.row.IsCAS():
 			result = s.machineCompareExchange(&o, t, v)
 		case v != succeeds && v != fails: // these are for another alternative of the row
 			return false
@@ -264,7 +264,7 @@ func (s *search) place(id opID) bool {
 	o := s.editOp(id)
 	s.holes--
 	s.clock++
-	s.reshape()
+	s.eventsChanged()
 	o.state, o.placedAt, o.seen = settled, s.clock, never
 	if !o.instr.Accesses() {
 		return true

@@ -29,7 +29,7 @@ type search struct {
 	fallible bool // an operator may throw on a value that is not known yet
 	outcomes map[string]*Outcome
 	stored   int // bytes in outcomes
-	shapes   int // how many versions of the events there have been
+	versions int // how many versions of the events there have been
 	built    int // the version that the checker's graph has
 	stamp    int32
 	actor    event.Thread // the thread that was edited last, which is the one that runs
@@ -42,7 +42,7 @@ const notBuilt = -1
 
 // progress is the state that is small enough to copy into each mark.
 type progress struct {
-	shape      int        // the version of the events
+	version    int        // the version of the events
 	clock      int        // how many accesses have been placed
 	viable     bool       // the model has accepted the present graph
 	holes      int        // accesses whose address is unknown
@@ -174,10 +174,10 @@ func (s *search) editThread(index int) *thread {
 	return t
 }
 
-// reshape notes that the events have changed.
-func (s *search) reshape() {
-	s.shapes++
-	s.shape, s.viable = s.shapes, false
+// eventsChanged notes that the events have changed.
+func (s *search) eventsChanged() {
+	s.versions++
+	s.version, s.viable = s.versions, false
 }
 
 // tick counts a unit of work, and reports whether the search may go on.

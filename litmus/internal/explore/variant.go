@@ -30,7 +30,7 @@ func (s *search) variants(index int) []variant {
 	switch in := s.next(index); {
 	case in.Op != ir.CompareExchange && in.Op != ir.StoreExclusive:
 		return []variant{succeeds}
-	case !in.Access.Op.Has(attr.Amo) && !slices.ContainsFunc(s.rowsFor(index, in.Kind()), isCAS):
+	case !in.Access.Op.Has(attr.Amo) && !slices.ContainsFunc(s.rowsFor(index, in.Kind()), (*lower.Row).IsCAS):
 		return []variant{succeeds, fails}
 	}
 	all := []variant{succeeds, fails}
@@ -40,16 +40,12 @@ func (s *search) variants(index int) []variant {
 		all = append(all, succeedsFromMemory)
 	}
 	// A write-back only adds order, unless it stands between a later read and a write that depends on something.
-	// A row whose read acquires orders that later read anyway, and there a spin loop stays free of writes.
-	relaxed := func(row *lower.Row) bool { return isCAS(row) && !row.At(lower.ReadSlot).Op.Has(attr.Acquire) }
-	if (s.Program.Machine || slices.ContainsFunc(s.rowsFor(index, in.Kind()), relaxed)) && s.hasDependentWrite(event.Thread(index)) {
+	mayWrite := s.Program.Machine || slices.ContainsFunc(s.rowsFor(index, in.Kind()), (*lower.Row).MayWriteOnFailure)
+	if mayWrite && s.hasDependentWrite(event.Thread(index)) {
 		all = append(all, failsAndWrites)
 	}
 	return all
 }
-
-// isCAS reports whether the row of a compareExchange is the CAS instruction of AArch64.
-func isCAS(row *lower.Row) bool { return !row.Compares && row.At(lower.ReadSlot).Op.Has(attr.Amo) }
 
 func (s *search) hasDependentWrite(thread event.Thread) bool {
 	for i := range s.ops {

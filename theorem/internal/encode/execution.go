@@ -12,7 +12,7 @@ import (
 // An Execution is an unknown sketch. Access i is event i+1, after Init.
 type Execution struct {
 	*sat.Formula
-	division     sketch.Division
+	division  sketch.Division
 	space     sketch.Space
 	ranges    []event.Range
 	kinds     []access.Kind

@@ -23,7 +23,7 @@ func All(division Division, space Space, canonical bool) iter.Seq[*Sketch] {
 
 type enumerator struct {
 	Sketch
-	division     Division
+	division  Division
 	ranges    []event.Range
 	kinds     []access.Kind
 	fences    []event.Mode

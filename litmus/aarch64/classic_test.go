@@ -8,14 +8,14 @@ import (
 
 	"github.com/tearfree/tearfree/armv8"
 	"github.com/tearfree/tearfree/event"
-	"github.com/tearfree/tearfree/internal/testkit/shape"
+	"github.com/tearfree/tearfree/internal/testkit/notation"
 	"github.com/tearfree/tearfree/litmus"
 	"github.com/tearfree/tearfree/unisize"
 )
 
-// herd7 7.57, given the paper's model, allows just the shapes that are listed as allowed.
-var shapes = shape.Table{
-	shape.Allowed: {
+// herd7 7.57, given the paper's model, allows just the patterns that are listed as allowed.
+var patterns = notation.Table{
+	notation.Allowed: {
 		"MP+po+po", "SB+po+po", "LB+po+po", "2+2W+po+po", "R+po+po", "S+po+po", "WRC+po+po", "IRIW+po+po",
 		"SB+dmb.sy+po", "R+dmb.sy+po", "R+po+dmb.sy", "MP+dmb.st+po", "MP+po+addr", "MP+dmb.st+ctrl",
 		"LB+data+po", "WRC+dmb.st+addr", "MP+dmb.st+isb", "MP+dmb.ld+dmb.ld", "MP+dmb.st+dmb.st",
@@ -56,11 +56,11 @@ var shapes = shape.Table{
 	},
 }
 
-func TestShapes(t *testing.T) {
-	for want, list := range shapes {
+func TestClassicPatterns(t *testing.T) {
+	for want, list := range patterns {
 		for _, s := range list {
-			source := assemble(shape.Parse(t, s))
-			if _, r := explore(t, source); (r.Verdict != litmus.Never) != (want == shape.Allowed) {
+			source := assemble(notation.Parse(t, s))
+			if _, r := explore(t, source); (r.Verdict != litmus.Never) != (want == notation.Allowed) {
 				t.Errorf("%s is %s, but its verdict is %v\n%s", s, want, r.Verdict, source)
 			}
 		}
@@ -84,14 +84,14 @@ func assemble(x *unisize.Execution) string {
 			continue
 		}
 		threads[e.Thread] = append(threads[e.Thread], instructions(x, event.ID(id))...)
-		state = append(state, fmt.Sprintf("%d:X%d=%c;", e.Thread, 20+e.Location, shape.Locations[e.Location]))
+		state = append(state, fmt.Sprintf("%d:X%d=%c;", e.Thread, 20+e.Location, notation.Locations[e.Location]))
 		if e.Op.Has(event.Read) || e.Op == armv8.STXR { // whose status must be 0
 			condition = append(condition, fmt.Sprintf("%d:X%d=%d", e.Thread, id, e.Read))
 		}
 		final[e.Location] = max(final[e.Location], e.Written)
 	}
 	for l, v := range final {
-		condition = append(condition, fmt.Sprintf("%c=%d", shape.Locations[l], v))
+		condition = append(condition, fmt.Sprintf("%c=%d", notation.Locations[l], v))
 	}
 	return file(strings.Join(state, " "), "exists "+strings.Join(condition, ` /\ `), threads...)
 }

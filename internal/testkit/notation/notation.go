@@ -1,4 +1,4 @@
-// Package shape is a notation for the executions in the tests of hardware models.
+// Package notation is a notation for the executions in the tests of hardware models.
 //
 // "Wx1 lwsync Wy1 | Ry1 addr Rx0" has two threads. An access gives its location (x, y or z), its value,
 // and any further attributes as [event.Op] spells them: Ry1_acq, or RMWx01 for one event that reads 0 and
@@ -6,9 +6,9 @@
 // data and rmw lead from the latest read to the next access, and ctrl from it to all that follows. Any
 // other word is the attributes of a fence.
 //
-// A classic shape goes by its name and what stands in each gap, as in "MP+lwsync+ctrl-isync"; po is
+// A classic test goes by its name and what stands in each gap, as in "MP+lwsync+ctrl-isync"; po is
 // nothing. Text before a colon is a comment.
-package shape
+package notation
 
 import (
 	"regexp"
@@ -36,30 +36,30 @@ var classics = map[string]string{
 // Locations names the locations. Location i has the initial write i.
 const Locations = "xyz"
 
-// spell returns a shape without its comment, and with a classic name written out.
-func spell(t testing.TB, shape string) string {
-	shape = strings.TrimSpace(shape[strings.Index(shape, ":")+1:])
-	parts := strings.Split(strings.Replace(shape, "2+2W", "2W", 1), "+")
+// spell returns a pattern without its comment, and with a classic name written out.
+func spell(t testing.TB, pattern string) string {
+	pattern = strings.TrimSpace(pattern[strings.Index(pattern, ":")+1:])
+	parts := strings.Split(strings.Replace(pattern, "2+2W", "2W", 1), "+")
 	if len(parts) == 1 {
-		return shape
+		return pattern
 	}
-	if shape = classics[parts[0]]; strings.Count(shape, "?") != len(parts)-1 {
-		t.Fatalf("no classic shape is called %s and has %d gaps", parts[0], len(parts)-1)
+	if pattern = classics[parts[0]]; strings.Count(pattern, "?") != len(parts)-1 {
+		t.Fatalf("no classic test is called %s and has %d gaps", parts[0], len(parts)-1)
 	}
 	for _, gap := range parts[1:] {
-		shape = strings.Replace(shape, "?", strings.ReplaceAll(gap, "-", " "), 1)
+		pattern = strings.Replace(pattern, "?", strings.ReplaceAll(gap, "-", " "), 1)
 	}
-	return shape
+	return pattern
 }
 
-// Parse returns the execution of a shape.
-func Parse(t testing.TB, shape string) *unisize.Execution {
+// Parse returns the execution of a pattern.
+func Parse(t testing.TB, pattern string) *unisize.Execution {
 	t.Helper()
 	x := new(unisize.Execution)
 	for l := range Locations {
 		x.Events = append(x.Events, unisize.Event{Thread: event.NoThread, Op: event.Initial, Location: unisize.Location(l)})
 	}
-	for thread, words := range strings.Split(spell(t, shape), "|") {
+	for thread, words := range strings.Split(spell(t, pattern), "|") {
 		addThread(t, x, event.Thread(thread), strings.Fields(words))
 	}
 	for r := range x.Events {
