@@ -108,6 +108,10 @@ func TestSiteIsServedAndWritten(t *testing.T) {
 }
 
 func TestEveryModelCanBeEdited(t *testing.T) {
+	const storeBuffering = `const m = new Int32Array(new SharedArrayBuffer(8)); let a, b;
+		thread(() => { m[0] = 1; a = m[1]; });
+		thread(() => { m[1] = 1; b = m[0]; });
+		exists(() => a === 0 && b === 0);`
 	models := ask(t, service.Request{Action: "models"}).Models
 	if len(models) == 0 {
 		t.Fatal("no models")

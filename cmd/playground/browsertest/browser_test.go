@@ -1,9 +1,12 @@
-package main
+// Package browsertest drives the playground in a real browser. It is a module of its own, so that those who
+// import tearfree do not depend on chromedp.
+package browsertest
 
 import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"net/http"
 	"net/http/httptest"
 	"os"
 	"os/exec"
@@ -24,9 +27,10 @@ type tab struct {
 	url string
 }
 
-func openTab(t *testing.T, s site) tab {
+// openTab serves the site in a folder, and starts a browser for it.
+func openTab(t *testing.T, folder string) tab {
 	t.Helper()
-	server := httptest.NewServer(s)
+	server := httptest.NewServer(http.FileServer(http.Dir(folder)))
 	t.Cleanup(server.Close)
 	options := []chromedp.ExecAllocatorOption{
 		chromedp.ExecPath(chromium(t)),
@@ -36,9 +40,7 @@ func openTab(t *testing.T, s site) tab {
 	for flag := range strings.FieldsSeq("headless hide-scrollbars disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync disable-dev-shm-usage") {
 		options = append(options, chromedp.Flag(flag, true))
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), 8*time.Minute)
-	t.Cleanup(cancel)
-	ctx, cancel = chromedp.NewExecAllocator(ctx, options...)
+	ctx, cancel := chromedp.NewExecAllocator(context.Background(), options...)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewContext(ctx)
 	t.Cleanup(cancel)
@@ -102,11 +104,13 @@ func (p tab) text(selector string) string {
 	return strings.Join(strings.Fields(all), " ")
 }
 
-// see waits until the elements show the text.
+// see waits until the elements show the text. It sets no time limit of its own, but fails a little before
+// the -timeout of go test would, so as to say what it was waiting for.
 func (p tab) see(selector, want string) {
 	p.Helper()
-	for start := time.Now(); !strings.Contains(p.text(selector), want); time.Sleep(20 * time.Millisecond) {
-		if time.Since(start) > time.Minute {
+	deadline, hasDeadline := p.Deadline()
+	for ; !strings.Contains(p.text(selector), want); time.Sleep(20 * time.Millisecond) {
+		if hasDeadline && time.Until(deadline) < 10*time.Second {
 			p.Fatalf("%s shows %q, not %q; the results are: %s", selector, p.text(selector), want, p.text("#results"))
 		}
 	}

@@ -1,8 +1,10 @@
-package main
+package browsertest
 
 import (
 	"encoding/base64"
 	"encoding/json"
+	"os"
+	"os/exec"
 	"strings"
 	"testing"
 
@@ -10,20 +12,35 @@ import (
 	"github.com/chromedp/chromedp/kb"
 )
 
-func TestPage(t *testing.T) {
-	chromium(t)
-	s, err := build(t.Context())
+// buildSite writes the site as a user would, and returns its folder and its size in bytes.
+func buildSite(t *testing.T) (folder string, size int64) {
+	folder = t.TempDir()
+	build := exec.CommandContext(t.Context(), "go", "run", ".", "-out", folder)
+	build.Dir = ".."
+	if out, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	files, err := os.ReadDir(folder)
 	if err != nil {
 		t.Fatal(err)
 	}
-	size := 0
-	for _, content := range s {
-		size += len(content)
+	for _, file := range files {
+		info, err := file.Info()
+		if err != nil {
+			t.Fatal(err)
+		}
+		size += info.Size()
 	}
+	return folder, size
+}
+
+func TestPage(t *testing.T) {
+	chromium(t)
+	folder, size := buildSite(t)
 	if size > 5_000_000 {
 		t.Errorf("the site has %d bytes", size)
 	}
-	p := openTab(t, s)
+	p := openTab(t, folder)
 	p.load(p.url)
 	t.Logf("%d bytes; the first result came after %.0f ms", size, evaluate[float64](p, "performance.now()"))
 	for _, part := range []struct {
