@@ -6,42 +6,29 @@ import (
 	"testing"
 
 	"github.com/tearfree/tearfree/compile"
+	"github.com/tearfree/tearfree/internal/testkit/countdown"
 	"github.com/tearfree/tearfree/jsmm"
 	"github.com/tearfree/tearfree/litmus"
 	"github.com/tearfree/tearfree/litmus/js"
 )
-
-// A countdown is a context that ends when it has been asked often enough. So it needs no clock.
-type countdown struct {
-	context.Context
-	left int
-}
-
-func (c *countdown) Err() error {
-	c.left--
-	if c.left < 0 {
-		return context.Canceled
-	}
-	return nil
-}
 
 // atEachMoment runs a search that is stopped at its first look at the context, then at its second, and so on,
 // until it ends by itself. The search reports whether it gave an answer that is final.
 func atEachMoment(t *testing.T, search func(context.Context) (final bool, err error)) {
 	t.Helper()
 	for looks := 0; ; looks++ {
-		ctx := &countdown{t.Context(), looks}
+		ctx := countdown.New(t.Context(), looks)
 		final, err := search(ctx)
 		switch {
-		case err != nil && !errors.Is(err, context.Canceled):
+		case err != nil && !errors.Is(err, context.DeadlineExceeded):
 			t.Fatalf("after %d looks: %v", looks, err)
-		case ctx.left < -32:
-			t.Fatalf("stopped after %d looks, the search went on for %d more", looks, -ctx.left)
-		case !final && err == nil && ctx.left < 0:
+		case ctx.Left() < -32:
+			t.Fatalf("stopped after %d looks, the search went on for %d more", looks, -ctx.Left())
+		case !final && err == nil && ctx.Left() < 0:
 			t.Fatalf("stopped after %d looks, the search has neither an answer nor an error", looks)
-		case ctx.left >= 0 && looks < 5:
+		case ctx.Left() >= 0 && looks < 5:
 			t.Fatalf("the search looks at its context only %d times", looks)
-		case ctx.left >= 0:
+		case ctx.Left() >= 0:
 			return
 		}
 	}

@@ -11,14 +11,13 @@ import (
 	"pgregory.net/rapid"
 )
 
-// Check runs a property on the given number of cases, times $CASES if that is set. In CI the seed is
-// fixed. Tests that call it must not be parallel, as rapid is configured through flags.
+// Check runs a property on the given number of cases, times $CASES if that is set. Under -short, rapid runs a
+// fifth of them. In CI the seed is fixed.
+//
+// Tests that call it must not be parallel, as rapid is configured through flags.
 func Check(t *testing.T, cases int, property func(*rapid.T)) {
 	t.Helper()
 	cases *= Factor()
-	if testing.Short() {
-		cases *= 5 // rapid would run a fifth, too few to meet the premises
-	}
 	Set(t, "rapid.checks", strconv.Itoa(cases))
 	Set(t, "rapid.nofailfile", "true")
 	if os.Getenv("CI") != "" {
@@ -70,9 +69,13 @@ func (c Tally) Count(premise string, holds bool) bool {
 	return holds
 }
 
-// Reaches reports whether each premise has been met as often as needed, times $CASES.
+// Reaches reports whether each premise has been met as often as needed, times $CASES. Under -short, once
+// is enough.
 func (c Tally) Reaches(needed Tally) bool {
 	for premise, times := range needed {
+		if testing.Short() {
+			times = min(times, 1)
+		}
 		if c[premise] < times*Factor() {
 			return false
 		}
@@ -80,13 +83,17 @@ func (c Tally) Reaches(needed Tally) bool {
 	return true
 }
 
-// Require fails the test unless each premise was met at least so many times.
+// Require fails the test unless each premise was met at least so many times. Under -short it only logs the
+// counts, since a fifth of the cases may well miss a rare premise.
 func (c Tally) Require(t *testing.T, atLeast int, premises ...string) {
 	t.Helper()
+	t.Log(map[string]int(c))
+	if testing.Short() {
+		return
+	}
 	for _, premise := range premises {
 		if c[premise] < atLeast {
 			t.Errorf("%q was met %d times, want at least %d", premise, c[premise], atLeast)
 		}
 	}
-	t.Log(map[string]int(c))
 }
