@@ -101,6 +101,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) statu
 	root := &cobra.Command{
 		Use:           "tearfree",
 		Short:         "Reason about the JavaScript relaxed memory model",
+		Version:       version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
