@@ -17,7 +17,7 @@ import (
 	"github.com/tearfree/tearfree/unisize"
 )
 
-// must keeps the examples short.
+// must stops at an error, to keep the examples short.
 func must[T any](v T, err error) T {
 	if err != nil {
 		log.Fatal(err)
@@ -27,16 +27,15 @@ func must[T any](v T, err error) T {
 
 // Which outcomes may a program have, before the paper's repair and after it?
 func Example() {
-	program, err := js.ParseFile("examples/sc-drf-bug.js")
-	if err != nil {
-		log.Fatal(err)
-	}
+	program := must(js.Parse("sc-drf-bug.js", []byte(`
+		const b = new Int32Array(new SharedArrayBuffer(16));
+		let r;
+		thread(() => { Atomics.store(b, 0, 1); });
+		thread(() => { Atomics.store(b, 0, 2); if (Atomics.load(b, 0) === 1) { r = b[0]; } });
+		exists(() => r === 2);`)))
+
 	for _, model := range []jsmm.Model{jsmm.Original, jsmm.Revised} {
-		result, err := litmus.Explore(context.Background(), program, model, litmus.Options{})
-		if err != nil {
-			log.Fatal(err)
-		}
-		fmt.Println(model, result)
+		fmt.Println(model, must(litmus.Explore(context.Background(), program, model, litmus.Options{})))
 	}
 	// Output:
 	// original {r=1} {r=2} {r=undefined}
@@ -87,7 +86,13 @@ func Example_b_race() {
 // A read takes each byte from a write of its own. Tear-Free Reads stops it mixing two writes of its range,
 // but Init has another range, so a 16-bit read can still see half of a write (§6.4).
 func Example_c_tearing() {
-	program := must(js.ParseFile("examples/tearing-with-init.js")) // b[0] = 0x0101 against r = b[0]
+	program := must(js.Parse("tearing-with-init.js", []byte(`
+		const b = new Uint16Array(new SharedArrayBuffer(32));
+		let r;
+		thread(() => { r = b[0]; });
+		thread(() => { b[0] = 0x0101; });
+		exists(() => r === 0x0001);`)))
+
 	for _, model := range []jsmm.Model{jsmm.Revised, jsmm.Strong} {
 		fmt.Println(model, must(litmus.Explore(context.Background(), program, model, litmus.Options{})))
 	}
@@ -124,7 +129,13 @@ func Example_d_armv8Bug() {
 // A program without races should behave as some interleaving does. Fig. 8 has no race, yet until the final
 // rule its plain read could return a value that the atomic read before it had seen overwritten (§3.2).
 func Example_e_scDRFBug() {
-	program := must(js.ParseFile("examples/sc-drf-bug.js"))
+	program := must(js.Parse("sc-drf-bug.js", []byte(`
+		const b = new Int32Array(new SharedArrayBuffer(16));
+		let r;
+		thread(() => { Atomics.store(b, 0, 1); });
+		thread(() => { Atomics.store(b, 0, 2); if (Atomics.load(b, 0) === 1) { r = b[0]; } });
+		exists(() => r === 2);`)))
+
 	for _, model := range []jsmm.Model{jsmm.SC, jsmm.Original, jsmm.SecondAttempt, jsmm.Revised} {
 		result := must(litmus.Explore(context.Background(), program, model, litmus.Options{}))
 		fmt.Printf("%v: r === 2 %v, race %t\n", model, result.Verdict, result.Race)
@@ -136,8 +147,9 @@ func Example_e_scDRFBug() {
 	// revised: r === 2 never, race false
 }
 
-// tot is existential. Fig. 11 is invalid under one order and valid under another, so it is allowed, and a
-// search that reports it is wrong. The paper avoids that by an approximation; Check decides it exactly.
+// An execution is valid if some total order, tot, satisfies the axioms. Fig. 11 is invalid under one order
+// and valid under another, so it is allowed, and a search that reports it is wrong.
+// The paper avoids that by an approximation; Check decides it exactly.
 func Example_f_spuriousCounterexample() {
 	ctx := context.Background()
 	b := execution.NewBuilder()
@@ -159,7 +171,7 @@ func Example_f_spuriousCounterexample() {
 }
 
 // When no two accesses overlap in part and no read tears, ranges are just locations, and the simpler
-// uni-size model gives the same verdict (§6.3). That is the door to x86, POWER, ARMv7 and RISC-V.
+// uni-size model gives the same verdict (§6.3). The models of POWER, ARMv7 and RISC-V are uni-size.
 func Example_g_uniSizeReduction() {
 	b := execution.NewBuilder()
 	x := b.Buffer(16).Slice(0, 2)
@@ -184,7 +196,13 @@ func Example_g_uniSizeReduction() {
 // Unless its critical sections synchronise, a wait can miss a store and sleep for ever, or wake and still
 // read the old value (§7).
 func Example_h_waitNotify() {
-	program := must(js.ParseFile("examples/wait-notify.js"))
+	program := must(js.Parse("wait-notify.js", []byte(`
+		const x = new Int32Array(new SharedArrayBuffer(4));
+		let r0, r1;
+		thread(() => { Atomics.wait(x, 0, 0); r0 = Atomics.load(x, 0); });
+		thread(() => { Atomics.store(x, 0, 42); r1 = Atomics.notify(x, 0); });
+		forall(() => r0 === 42);`)))
+
 	for _, model := range []jsmm.Model{jsmm.Original, jsmm.Revised} {
 		fmt.Println(model)
 		for _, outcome := range must(litmus.Explore(context.Background(), program, model, litmus.Options{})).Outcomes {
@@ -211,7 +229,13 @@ func Example_i_testingYourOwnFix() {
 	rule := expr.Empty("Tear-Free Reads (mine)", counted.Then(counted.Inverse()).Minus(expr.Identity()))
 	mine := jsmm.Revised.Replace(jsmm.TearFreeReads, rule).Named("mine")
 
-	program := must(js.ParseFile("examples/tearing-with-init.js"))
+	program := must(js.Parse("tearing-with-init.js", []byte(`
+		const b = new Uint16Array(new SharedArrayBuffer(32));
+		let r;
+		thread(() => { r = b[0]; });
+		thread(() => { b[0] = 0x0101; });
+		exists(() => r === 0x0001);`)))
+
 	fmt.Println(must(litmus.Explore(ctx, program, mine, litmus.Options{})))
 
 	bound := theorem.Bound{Events: 4, Bytes: 2}

@@ -15,6 +15,7 @@ import (
 	"github.com/tearfree/tearfree/litmus"
 	"github.com/tearfree/tearfree/litmus/cat"
 	"github.com/tearfree/tearfree/litmus/js"
+	"github.com/tearfree/tearfree/relation/expr"
 	"github.com/tearfree/tearfree/theorem"
 	"github.com/tearfree/tearfree/unisize/armv7"
 	"github.com/tearfree/tearfree/unisize/imm"
@@ -23,24 +24,43 @@ import (
 	"github.com/tearfree/tearfree/unisize/x86"
 )
 
-func modelIn(file string) jsmm.Model {
-	return must(cat.ParseFile("examples/models/" + file)).(jsmm.Model)
-}
-
 // Each of four plausible ways to add acquire and release is wrong, and a search finds out how.
 func Example_j_designingAcqRel() {
 	check := func(claim theorem.Theorem, bytes int) {
 		fmt.Println(must(theorem.Search(context.Background(), claim, theorem.Bound{Events: 5, Bytes: bytes})))
 	}
-	// Widening sw puts acqrel under the SC Atomics rule, so that a release store is no longer a plain MOV.
-	check(theorem.Compiles(modelIn("trap-1-widen-sw.cat"), x86.Scheme), 2)
-	// Exempting it leaves nothing to order two writes: two exchanges may both read 0.
-	check(theorem.Includes(jsmm.AcqRelDraft, modelIn("trap-2-exempt.cat")), 1)
-	// With tot as the order of writes, the R shape is forbidden, which x86 shows.
-	check(theorem.Compiles(modelIn("trap-3-tot-as-mo.cat"), x86.Scheme), 2)
-	// With a second order but all of hb still in tot, POWER breaks it, as it broke C11.
-	z6 := must(js.ParseFile("examples/z6-release.js"))
-	for _, m := range []litmus.Model{modelIn("trap-4-hb-in-tot.cat"), power.Scheme, jsmm.AcqRelDraft} {
+
+	// Trap 1: let acqrel accesses synchronise. That puts them under the SC Atomics rule, so that a release
+	// store is no longer a plain MOV.
+	atomic := jsmm.AcqRel.Or(jsmm.SeqCst)
+	widened := jsmm.ECMA262.WithSW(jsmm.RF.And(jsmm.SameRange).From(atomic).To(atomic).Or(jsmm.ASW))
+	check(theorem.Compiles(widened.Named("trap-1-widen-sw"), x86.Scheme), 2)
+
+	// Trap 2: exempt them from that rule. Nothing is left to order two writes, so two exchanges may both read 0.
+	cases := jsmm.SCAtomics.Triples()
+	cases[0].WR = jsmm.RF.And(jsmm.SW).From(jsmm.SeqCst).To(jsmm.SeqCst)
+	exempt := widened.Replace(jsmm.SCAtomics, expr.NeverBetween("SC Atomics, for SeqCst only", cases...))
+	check(theorem.Includes(jsmm.AcqRelDraft, exempt.Named("trap-2-exempt")), 1)
+
+	// Trap 3: let tot order the writes. Then a write cannot be delayed past a later read, as it can on x86.
+	peers := jsmm.SameRange.From(atomic).To(atomic)
+	byTot := exempt.With(
+		expr.NeverBetween("Coherence", expr.Triple{WR: jsmm.RF.And(peers), WV: peers.To(jsmm.Writes), VR: jsmm.HB}),
+		expr.NeverBetween("Atomicity", expr.Triple{WR: jsmm.RF.And(jsmm.HB).To(jsmm.Writes), WV: expr.Any(), VR: peers.From(jsmm.Writes)}),
+	)
+	check(theorem.Compiles(byTot.Named("trap-3-tot-as-mo"), x86.Scheme), 2)
+
+	// Trap 4: give the writes an order of their own, but keep all of hb in tot. POWER breaks that, as it broke C11.
+	hbInTot := jsmm.AcqRelDraft.With(jsmm.HappensBeforeConsistency1).Named("trap-4-hb-in-tot")
+	z6 := must(js.Parse("z6-release.js", []byte(`
+		const x = new Int32Array(new SharedArrayBuffer(8));
+		let a, b, c;
+		thread(() => { Atomics.store(x, 0, 1); Atomics.store(x, 1, 1, "acqrel"); });
+		thread(() => { a = Atomics.add(x, 1, 1); b = Atomics.load(x, 1, "acqrel"); });
+		thread(() => { Atomics.store(x, 1, 3); c = Atomics.load(x, 0); });
+		exists(() => a === 1 && b === 3 && c === 0);`)))
+
+	for _, m := range []litmus.Model{hbInTot, power.Scheme, jsmm.AcqRelDraft} {
 		fmt.Println(m, must(litmus.Explore(context.Background(), z6, m, litmus.Options{})).Verdict)
 	}
 	// Output:
@@ -52,17 +72,26 @@ func Example_j_designingAcqRel() {
 	// acqrel sometimes
 }
 
-// There are two ways to ban values out of thin air. One costs a branch, and the other needs dependencies.
+// A value is out of thin air if it is read only because it is written, and written only because it is read.
+// There are two ways to ban that. One costs a branch after each plain load, and the other needs dependencies.
 func Example_k_banningThinAir() {
 	ctx, bound := context.Background(), theorem.Bound{Events: 4, Bytes: 2}
-	simple, byDependencies := modelIn("no-load-buffering.cat"), modelIn("no-dependency-cycle.cat")
+	simple := jsmm.ECMA262.With(expr.Acyclic("No Thin Air", jsmm.SB.Or(jsmm.RF))).Named("no-load-buffering")
+	dependencies := expr.Union(jsmm.Addr, jsmm.Data, jsmm.Ctrl.To(jsmm.Writes))
+	byDependencies := jsmm.ECMA262.With(expr.Acyclic("No Thin Air", dependencies.Or(jsmm.RF))).Named("no-dependency-cycle")
 
-	program := must(js.ParseFile("examples/control-cycle.js"))
+	program := must(js.Parse("control-cycle.js", []byte(`
+		const x = new Int32Array(new SharedArrayBuffer(16));
+		let a, b;
+		thread(() => { a = x[0]; if (a === 42) x[1] = 42; });
+		thread(() => { b = x[1]; if (b === 42) x[0] = 42; });
+		exists(() => a === 42 && b === 42);`)))
+
 	for _, m := range []jsmm.Model{jsmm.ECMA262, simple, byDependencies} {
 		fmt.Println(m, must(litmus.Explore(ctx, program, m, litmus.Options{})).Verdict)
 	}
 
-	branching := must(cat.ParseSchemeFile("examples/models/armv8-branch.scheme"))
+	branching := must(cat.ParseScheme("armv8-branch.scheme", []byte("include: armv8\nplain-load: LDR; ctrl")))
 	fmt.Println(must(theorem.Search(ctx, theorem.Compiles(simple, compile.ARMv8), bound)))
 	fmt.Println(must(theorem.Search(ctx, theorem.Compiles(simple, branching), bound)))
 	fmt.Println(must(theorem.Search(ctx, theorem.Compiles(byDependencies, compile.ARMv8), bound)))
@@ -73,6 +102,22 @@ func Example_k_banningThinAir() {
 	// compile(no-load-buffering, armv8) fails at 3 accesses
 	// compile(no-load-buffering, armv8-branch) holds up to 4 accesses on 2 bytes
 	// compile(no-dependency-cycle, armv8) holds up to 4 accesses on 2 bytes
+}
+
+// The tour writes the traps in Go, and docs/proposing-a-fix.md has them as files. That page itself runs trap 3.
+func TestTheFilesOfTheTrapsFailAsTheTourDoes(t *testing.T) {
+	trap := func(name string) jsmm.Model {
+		return must(cat.ParseFile("examples/models/trap-" + name + ".cat")).(jsmm.Model)
+	}
+	for _, claim := range []theorem.Theorem{theorem.Compiles(trap("1-widen-sw"), x86.Scheme), theorem.Includes(jsmm.AcqRelDraft, trap("2-exempt"))} {
+		if r := must(theorem.Search(t.Context(), claim, theorem.Bound{Events: 5, Bytes: 2})); r.Counterexample == nil {
+			t.Error(r)
+		}
+	}
+	z6 := must(js.ParseFile("examples/z6-release.js"))
+	if r := must(litmus.Explore(t.Context(), z6, trap("4-hb-in-tot"), litmus.Options{})); r.Verdict != litmus.Never {
+		t.Errorf("under trap 4, the verdict on Z6 is %v", r.Verdict)
+	}
 }
 
 func TestTheDraftIsRC11OnAtomics(t *testing.T) {

@@ -1,9 +1,13 @@
-// Package relation provides sets and binary relations over the integers 0..n-1, as bitsets.
+// Package relation provides sets and binary relations over the integers 0..n-1, as bitsets. Axioms are
+// evaluated on them, with an integer for each event. A model's author writes with package expr instead, and
+// meets this package only inside an expr.Predicate.
 //
-// A row of a relation is one machine word up to 64 elements, and as many as it needs beyond.
-// Operations follow math/big: z.Union(x, y) stores its result in z and returns z, so a caller that
-// keeps its receivers allocates nothing. A receiver may also be an operand. Operands of different
-// sizes are padded to the larger, and a nil operand is empty.
+// [New] makes a [Relation], and [SetOf] makes a [Set].
+//
+// Operations follow math/big: z.Union(x, y) stores its result in z and returns z, so a caller that keeps its
+// receivers allocates nothing. A receiver may also be an operand. Operands of different sizes are padded to
+// the larger, and a nil operand is empty. A row of a relation is one machine word up to 64 elements, and as
+// many words as it needs beyond.
 package relation
 
 import (

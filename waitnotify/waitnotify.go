@@ -1,11 +1,16 @@
-// Package waitnotify enumerates the ways in which calls of Atomics.wait and Atomics.notify can
-// interleave, with the results and the synchronisation that each implies (the paper's §7).
+// Package waitnotify lists the orders in which calls of Atomics.wait and Atomics.notify can take effect, with
+// what each call then returns and which calls synchronise (the paper's §7). It is for studying those two calls
+// alone. To ask about a program that uses them, use package litmus.
 //
-// Each byte index of a buffer has a FIFO queue under a critical section. A wait enters it, reads, joins
-// the queue if the value is the expected one, and leaves; once woken or timed out, it enters again. A
-// notify enters, removes waiters, and leaves. There are no spurious wake-ups.
+// Describe each thread as a list of [Wait], [TimedWait] and [Notify], and pass the threads to [Schedules].
 //
-// What a wait reads is the memory model's business, so schedules of both kinds are listed.
+// Each byte index of a buffer has a queue of waiters, first in and first out. A lock, which the standard calls
+// a critical section, guards the queue. A wait enters the section, reads, joins the queue if the value is the
+// expected one, and leaves. Once it is woken or times out, it enters again. A notify enters, removes waiters,
+// and leaves. No thread wakes without a cause.
+//
+// Only the memory model can say which value a wait reads. So Schedules tries both cases for each wait: that it
+// finds the expected value, and that it does not.
 package waitnotify
 
 import (

@@ -83,7 +83,10 @@ func TestDocsNameWhatExists(t *testing.T) {
 				}
 			}
 		}
-		each(fenced("go"), func(code string) bool { return strings.Contains(tests, squeeze(code)) })
+		each(fenced("go"), func(code string) bool {
+			isWholeProgram := strings.HasPrefix(code, "package main\n") // TestWholeProgramsRunAsPasted runs those
+			return isWholeProgram || strings.Contains(tests, squeeze(code))
+		})
 		each(regexp.MustCompile("`((?:Test|Benchmark|Example)[A-Z_]\\w+)`"), func(name string) bool { return strings.Contains(tests, "func "+name+"(") })
 		each(fenced("js"), func(source string) bool {
 			_, err := js.Parse(path, []byte(source))

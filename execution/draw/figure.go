@@ -1,8 +1,11 @@
-// Package draw shows executions as the paper's figures do: a column for each thread, Init above, and a
-// colour for each relation. A [Figure] renders as text, as Graphviz's DOT, and as SVG that needs no other tool.
+// Package draw makes a picture of an execution, as the paper's figures do: a column for each thread, the
+// initial write above them, and arrows with a colour for each relation.
 //
-// [New] makes the figure of a JavaScript execution. A figure knows no model, so one of an ARMv8 or a
-// uni-size execution takes only a loop over its events; see the example of [Figure].
+// [New] makes the [Figure] of a JavaScript execution, and [Figure.Stress] highlights why a model rejects it.
+// Render it with [Figure.SVG], which needs no other tool, with [Figure.Text], or for Graphviz with [Figure.DOT].
+//
+// A figure knows no model. To draw a processor's execution, fill one in with a loop over its events, as the
+// example of Figure does.
 package draw
 
 import (

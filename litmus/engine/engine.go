@@ -1,10 +1,11 @@
-// Package engine tests real JavaScript engines against a model.
+// Package engine tests real JavaScript engines against a memory model.
 //
-// [Observe] runs a program many times on Node.js or on the shell of another engine, and [Compare] sets what it saw beside what a model
-// allows. [WriteTest262] and [WriteScript] write tests that do both by themselves, for any engine.
+// [Observe] runs a program many times, on Node.js or on the shell of another engine, and counts the outcomes.
+// [Compare] sets those beside the outcomes that litmus.Explore says a model allows. [WriteTest262] and
+// [WriteScript] write tests that do both by themselves.
 //
 // The engine is given the program's own source text, so observe only a file that you would run.
-// docs/engines.md describes the harness.
+// docs/engines.md describes how the program is run.
 package engine
 
 import "time"

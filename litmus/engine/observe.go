@@ -68,12 +68,15 @@ func Observe(ctx context.Context, p *litmus.Program, options Options) (*Observat
 		return nil, err
 	}
 	s := &session{plan: pl, engine: options.Engine, path: path, index: map[string]int{}}
-	if err = s.run(ctx); err != nil && ctx.Err() != nil {
-		err = ctx.Err()
-	} else if err != nil {
-		if err = fmt.Errorf("%s: %w", p.Name(), err); !errors.Is(err, litmus.ErrLimit) {
-			return nil, err
-		}
+	err = s.run(ctx)
+	switch {
+	case err == nil:
+	case ctx.Err() != nil:
+		err = ctx.Err() // whatever the engine reported came from being killed
+	case errors.Is(err, litmus.ErrLimit):
+		err = fmt.Errorf("%s: %w", p.Name(), err)
+	default:
+		return nil, fmt.Errorf("%s: %w", p.Name(), err)
 	}
 	slices.SortFunc(s.seen.Counts, func(a, b Count) int { return a.Outcome.Compare(b.Outcome) })
 	s.seen.Incomplete = err

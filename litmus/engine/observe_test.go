@@ -159,7 +159,7 @@ func TestRefusals(t *testing.T) {
 		options engine.Options
 		want    string
 	}{
-		{parse(t, "t.js", spinner), engine.Options{}, engine.ErrNoNode.Error()},
+		{parse(t, "t.js", spinner), engine.Options{}, "node is not on PATH: install Node.js"},
 		{parse(t, "t.js", spinner), engine.Options{Engine: engine.JavaScriptCore}, "jsc is not on PATH: on Debian, install"},
 		{parse(t, "t.js", spinner), engine.Options{Engine: 9}, "there is no Engine(9)"},
 		{parse(t, "t.js", "thread(async () => { await 0; });"), engine.Options{Engine: engine.SpiderMonkey}, "run only on node"},

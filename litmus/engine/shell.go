@@ -54,6 +54,8 @@ func (e *Engine) UnmarshalText(name []byte) error {
 var ErrNoEngine = errors.New("not on PATH")
 
 // ErrNoNode is the error of [Observe] on a machine without Node.js. It wraps [ErrNoEngine].
+//
+// Deprecated: Test for [ErrNoEngine], which covers every engine.
 var ErrNoNode = fmt.Errorf("node is %w: install Node.js (https://nodejs.org) to run programs on a real engine", ErrNoEngine)
 
 // find returns the path of the engine's command.

@@ -1,4 +1,16 @@
-// Package js reads JavaScript litmus files, which docs/formats.md describes.
+// Package js reads a small JavaScript program, a litmus file, so that package litmus can ask about it.
+//
+// Call [Parse] on its text, or [ParseFile] on its path. In the program, thread starts a worker, and exists or
+// forall asks about the final values of the variables:
+//
+//	const x = new Int32Array(new SharedArrayBuffer(4));
+//	let r;
+//	thread(() => { Atomics.store(x, 0, 1); });
+//	thread(() => { r = Atomics.load(x, 0); });
+//	exists(() => r === 1);
+//
+// No JavaScript engine runs the program. What the package does not support is an error with a position, and
+// docs/formats.md lists what it does. For a file that imports others, or is TypeScript, use package bundle.
 package js
 
 import (

@@ -7,10 +7,12 @@ import (
 )
 
 // A Form is what an axiom asks of its relations.
+//
+// It is for tools.
 type Form uint8
 
-// The forms. The last two constrain tot, one strict total order on all events, which the axioms of a
-// model share and which is existentially quantified.
+// The forms. The last two constrain tot, a strict total order on all events. The axioms of a model share
+// one tot, and hold if some choice of it satisfies them all.
 const (
 	FormEmpty Form = iota
 	FormIrreflexive
@@ -49,10 +51,11 @@ func Irreflexive(name string, r Rel) Axiom { return axiom(name, FormIrreflexive,
 // Acyclic returns the axiom that r has no cycle.
 func Acyclic(name string, r Rel) Axiom { return axiom(name, FormAcyclic, r) }
 
-// Ordered returns the axiom r ⊆ tot.
+// Ordered returns the axiom r ⊆ tot: in tot, the first event of each pair of r comes before the second.
 func Ordered(name string, r Rel) Axiom { return axiom(name, FormOrdered, r) }
 
-// NeverBetween returns the axiom that no (w, v, r) selected by one of the triples has w tot v tot r.
+// NeverBetween returns the axiom that v never lies after w and before r in tot, for any events (w, v, r) that
+// one of the triples selects.
 func NeverBetween(name string, triples ...Triple) Axiom {
 	var rels []Rel
 	for _, t := range triples {
@@ -61,9 +64,9 @@ func NeverBetween(name string, triples ...Triple) Axiom {
 	return axiom(name, FormNeverBetween, rels...)
 }
 
-// Predicate returns the axiom that holds returns true for the values of args. Pass a set s as
-// s.Identity(). The function must not keep or change its arguments, must not depend on how events are
-// numbered, and may be called from several goroutines.
+// Predicate returns an axiom written in Go: the function holds, given the values of args, must return true.
+// Pass a set s as s.Identity(). The function must not keep or change its arguments, must not depend on how
+// events are numbered, and may be called from several goroutines.
 //
 // A predicate is opaque: it prunes nothing, and bounded search must enumerate instead of using a solver.
 func Predicate(name string, holds func(values ...*relation.Relation) bool, args ...Rel) Axiom {

@@ -22,16 +22,20 @@ func Identity() Rel { return All().Identity().Named("id") }
 func Any() Rel { return All().Times(All()).Named("any") }
 
 // InputRel returns a relation that the execution supplies under the given name.
+//
+// It is for tools.
 func InputRel(name string, traits Traits) Rel {
 	return Rel{&Term{op: OpInput, name: name, traits: traits & (Chosen | PerByte)}}
 }
 
 // InputSet returns a set that the execution supplies under the given name.
+//
+// It is for tools.
 func InputSet(name string, traits Traits) Set {
 	return Set{&Term{op: OpInput, isSet: true, name: name, traits: traits & (Chosen | PerByte)}}
 }
 
-// Term returns r for inspection.
+// Term returns r for tools to inspect.
 func (r Rel) Term() *Term {
 	if r.t == nil {
 		return emptyRel
@@ -39,7 +43,7 @@ func (r Rel) Term() *Term {
 	return r.t
 }
 
-// Term returns s for inspection.
+// Term returns s for tools to inspect.
 func (s Set) Term() *Term {
 	if s.t == nil {
 		return emptySet
@@ -81,7 +85,7 @@ func (r Rel) And(others ...Rel) Rel { return Rel{fold(OpIntersect, r, others)} }
 // Minus returns r \ other.
 func (r Rel) Minus(other Rel) Rel { return Rel{apply(OpDifference, false, r.Term(), other.Term())} }
 
-// Then returns the composition r ; next ; ….
+// Then returns the composition r ; next ; …: a step of r, and then a step of each next in turn.
 func (r Rel) Then(next ...Rel) Rel { return Rel{fold(OpCompose, r, next)} }
 
 // From returns [s] ; r, the pairs of r that start in s.
@@ -93,13 +97,13 @@ func (r Rel) To(s Set) Rel { return r.Then(s.Identity()) }
 // Inverse returns r⁻¹.
 func (r Rel) Inverse() Rel { return Rel{apply(OpInverse, false, r.Term())} }
 
-// Plus returns the transitive closure r⁺.
+// Plus returns the transitive closure r⁺: one or more steps of r.
 func (r Rel) Plus() Rel { return Rel{apply(OpClosure, false, r.Term())} }
 
-// Optional returns the reflexive closure r?.
+// Optional returns the reflexive closure r?: one step of r, or none.
 func (r Rel) Optional() Rel { return r.Or(Identity()) }
 
-// Star returns the reflexive and transitive closure r*.
+// Star returns the reflexive and transitive closure r*: any number of steps of r.
 func (r Rel) Star() Rel { return r.Plus().Optional() }
 
 // AnyByte returns the union of a [PerByte] relation over every byte.

@@ -8,6 +8,8 @@ import (
 
 // A Program is a list of axioms compiled to flat code with shared subterms. It is immutable;
 // each goroutine runs it with its own [Evaluator].
+//
+// It is for tools.
 type Program struct {
 	slots   []instr // an instruction's index is also that of its value
 	inputs  []*Term
@@ -56,6 +58,8 @@ type test struct {
 }
 
 // Compile compiles the axioms, and any further relations whose values [Evaluator.Output] should give.
+//
+// It is for tools.
 func Compile(axioms []Axiom, outputs ...Rel) (*Program, error) {
 	c := &compiler{slotOf: map[*Term]slot{}, shared: map[operation]slot{}, solved: map[*Term]slot{}}
 	c.slots = []instr{{}, {operation: operation{op: OpAll, isSet: true}}}

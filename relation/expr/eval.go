@@ -9,6 +9,8 @@ import (
 
 // An Env supplies the inputs of a [Program], each known by its index in [Program.Inputs].
 // Relations must have exactly the size of the execution; nil stands for an empty one.
+//
+// It is for tools.
 type Env interface {
 	// Size returns the number of events, and of bytes that [PerByte] inputs range over.
 	Size() (events, bytes int)
@@ -21,6 +23,8 @@ type Env interface {
 
 // An Evaluator runs a [Program]. Once its buffers have grown to the size of the executions, it does
 // not allocate. It is not safe for concurrent use.
+//
+// It is for tools.
 type Evaluator struct {
 	code          []instr
 	program       *Program

@@ -1,12 +1,15 @@
 package expr
 
-// Partial returns an axiom for pruning: if a partial execution breaks it, every completion breaks a.
+// Partial returns an axiom that can reject an execution which is only partly built. If the partial execution
+// breaks it, then every way of finishing that execution, or completion, breaks a.
 //
 // A completion may add events, and add pairs to the [Chosen] inputs. It may add no pair between two
 // present events to any other input. Nor may it add a pair of the input sources that ends at a present
 // event outside unsettled.
 //
 // The result equals a when nothing that a completion adds can repair a violation.
+//
+// It is for tools.
 func (a Axiom) Partial(sources Rel, unsettled Set) Axiom {
 	if a.form == FormPredicate {
 		return Axiom{name: a.name}
@@ -15,11 +18,16 @@ func (a Axiom) Partial(sources Rel, unsettled Set) Axiom {
 }
 
 // Partial returns the pairs that r has in every completion of a partial execution; see [Axiom.Partial].
+//
+// It is for tools.
 func (r Rel) Partial(sources Rel, unsettled Set) Rel {
 	return Rel{lowerBounds(sources, unsettled).rewrite(r.Term())}
 }
 
-// lowerBounds rewrites each difference, the only operator that is not monotone, to subtract an upper bound.
+// lowerBounds rewrites a term to one whose pairs every completion keeps.
+//
+// A completion only adds events and pairs to the inputs, and each operator but difference gives more when its
+// operands have more. So only differences change: each must subtract all that a completion could subtract.
 func lowerBounds(sources Rel, unsettled Set) *rewriter {
 	var r *rewriter
 	r = newRewriter(func(t *Term) *Term {
@@ -29,9 +37,11 @@ func lowerBounds(sources Rel, unsettled Set) *rewriter {
 		kept, taken := r.rewrite(t.args[0]), t.args[1]
 		switch b := taken.bare(); {
 		case pointwise(taken):
+			// No completion changes which of the present events or pairs are taken.
 		case b.op == OpRange && filters(b.args[0], sources.Term()):
+			// This takes the reads that have a source of some kind. Only unsettled reads can gain one.
 			taken = Set{taken}.Or(unsettled).Term()
-		case t.isSet:
+		case t.isSet: // here and below, a completion might take anything
 			return emptySet
 		default:
 			return emptyRel

@@ -125,6 +125,8 @@ func (t Triple) String() string {
 
 // Definitions returns "name = definition" for each named relation that the axioms use, a name's
 // ingredients before it.
+//
+// It is for tools.
 func Definitions(axioms ...Axiom) []string {
 	var lines []string
 	for t := range Subterms(axioms...) {

@@ -45,6 +45,8 @@ func (t *Term) missing(name string) *Term {
 
 // Check returns an error if some name given to Redefine matched in none of the axioms, as a misspelt one
 // would. Each model checks its axioms together, so a name need not occur in every one.
+//
+// It is for tools.
 func Check(axioms ...Axiom) error {
 	var missed, matched []string
 	for t := range Subterms(axioms...) {
@@ -63,6 +65,8 @@ func Check(axioms ...Axiom) error {
 
 // Substitute returns the axiom with a relation in place of each subterm that equals one of the old ones.
 // It does not look inside what it puts in.
+//
+// It is for tools.
 func (a Axiom) Substitute(with Rel, old ...Rel) Axiom {
 	return a.mapTerms(newRewriter(func(t *Term) *Term {
 		switch {
@@ -76,6 +80,8 @@ func (a Axiom) Substitute(with Rel, old ...Rel) Axiom {
 }
 
 // Subterms yields each term of the axioms once, after its operands.
+//
+// It is for tools.
 func Subterms(axioms ...Axiom) iter.Seq[*Term] {
 	return func(yield func(*Term) bool) {
 		seen := map[*Term]bool{}

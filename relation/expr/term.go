@@ -1,15 +1,31 @@
-// Package expr is the language in which memory models are written: relational terms and named axioms.
+// Package expr is the language in which memory models are written.
 //
-// A model is written once, as terms over inputs such as sb and rbf. The same terms are evaluated on
-// bitsets ([Compile]), weakened to prune partial executions ([Axiom.Partial]), printed, and taken apart
-// ([Term]) by the code that explains a violation or encodes the model for a SAT solver.
+// A [Rel] stands for a relation between the events of an execution, and a [Set] for a set of events. Both are
+// terms: formulas that take a value only when a model checks an execution. Start from those of package jsmm,
+// such as jsmm.RF and jsmm.Writes, and combine them with methods such as [Rel.Or], [Rel.Then] and [Rel.From].
+//
+// An [Axiom] is a named rule about relations. [Empty], [Irreflexive] and [Acyclic] make the usual ones:
+//
+//	expr.Irreflexive("No read sees the future", jsmm.RF.Then(jsmm.HB))
+//
+// [Ordered] and [NeverBetween] make rules about tot, one sequence of all the events. An execution is valid if
+// some tot satisfies all of a model's axioms together. [Predicate] takes a rule written in Go.
 //
 // Terms and axioms are immutable, and safe to share between goroutines.
+//
+// # For tools
+//
+// A model's author needs nothing more. The rest of the package is for code that runs models or takes them
+// apart, and each such name is marked "for tools". [Compile] and [Evaluator] evaluate axioms on bitsets.
+// [Term] and [Subterms] inspect them, as explanations and the encoding for a SAT solver do. [Axiom.Partial]
+// weakens one so that it can reject an execution that is only half built.
 package expr
 
 import "slices"
 
 // An Op is the operator at the root of a [Term].
+//
+// It is for tools.
 type Op uint8
 
 // The operators. Union, Intersect, Difference, Named, Input and Empty apply to sets and to relations.
@@ -34,6 +50,8 @@ const (
 )
 
 // Traits say what the value of a term depends on. With none, the program alone fixes it.
+//
+// It is for tools.
 type Traits uint8
 
 const (
@@ -45,6 +63,8 @@ const (
 )
 
 // A Term is a node of a [Rel] or a [Set], for code that inspects them.
+//
+// It is for tools.
 type Term struct {
 	op     Op
 	isSet  bool

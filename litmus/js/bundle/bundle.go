@@ -1,8 +1,11 @@
-// Package bundle reads JavaScript litmus files that import other files, or are written in TypeScript.
+// Package bundle reads a JavaScript test that imports other files, or is written in TypeScript, so that
+// package litmus can ask about it.
 //
-// It joins them with esbuild, from relative paths and node_modules, and runs none of them. Positions in
-// errors and traces are those of the author's own files. A program that needs none of this can import
-// package js instead, and leave esbuild out.
+// Call [ParseFile] on the test's path, or [Parse] on its text. [Options] finds imports as for a browser.
+//
+// It joins the files with esbuild, following relative paths and node_modules, and runs none of them. Positions
+// in errors and traces are those of the author's own files. If you need none of this, import package js
+// instead, which leaves esbuild out of your program.
 package bundle
 
 import (
