@@ -41,10 +41,14 @@ type Model interface{ String() string }
 
 // An Error is a fault at a place in a program's source: bad syntax, something unsupported, or an
 // exception that an allowed execution would throw. It has the fields File, Line, Column and Err.
-type Error = text.Error
+type Error = sourceError
+
+type sourceError = text.Error
 
 // ErrLimit is wrapped by each error that reports a limit; docs/limits.md lists them.
-var ErrLimit = limit.ErrExceeded
+var ErrLimit = errLimit
+
+var errLimit = limit.ErrExceeded
 
 func (p *Program) code() *ir.Program {
 	if p == nil {

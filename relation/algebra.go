@@ -14,7 +14,8 @@ var empty Relation // never changed
 
 // aligned returns x and y over the same elements.
 func aligned(x, y *Relation) (*Relation, *Relation) {
-	if x, y = operand(x), operand(y); x.n == y.n {
+	x, y = operand(x), operand(y)
+	if x.n == y.n {
 		return x, y
 	}
 	n := max(x.n, y.n)
@@ -100,7 +101,8 @@ func orInto(dst, src Set) {
 
 // Inverse sets z to x⁻¹. It allocates if z is x.
 func (z *Relation) Inverse(x *Relation) *Relation {
-	if x = operand(x); z == x {
+	x = operand(x)
+	if z == x {
 		return z.Copy(new(Relation).Inverse(x))
 	}
 	z.Reset(x.n)

@@ -199,7 +199,8 @@ func (l *layout) clutter(line path) (cost int) {
 		if !other.bounds.meets(bounds) {
 			continue
 		}
-		if cost += crossingCost * crossings(line, other); line.cuts(other.tag.grown(2 * unit)) {
+		cost += crossingCost * crossings(line, other)
+		if line.cuts(other.tag.grown(2 * unit)) {
 			cost += hidingCost
 		}
 		for _, probe := range probes {

@@ -84,7 +84,9 @@ func printable(s string) string {
 // width returns how many cells of a fixed-width font s may need.
 func width(s string) (cells int) {
 	for _, r := range s {
-		if cells++; r >= 0x2e80 && r != unicode.ReplacementChar || unicode.Is(unicode.Hangul, r) {
+		cells++
+		mayBeWide := r >= 0x2e80 && r != unicode.ReplacementChar || unicode.Is(unicode.Hangul, r)
+		if mayBeWide {
 			cells++
 		}
 	}

@@ -14,9 +14,8 @@ type Header struct {
 	Version int    `json:"version"`
 }
 
-// Decode reads a document of the wanted format, in its version or an earlier one.
-// A field that the document's type lacks is
-// an error, since it is more likely a misspelling than something safe to drop.
+// Decode reads a document of the wanted format, in its version or an earlier one. A field that the
+// document's type lacks is an error, since it is more likely a misspelling than something safe to drop.
 func Decode[T any](data []byte, want Header) (*T, error) {
 	var got Header
 	if err := json.Unmarshal(data, &got); err != nil {

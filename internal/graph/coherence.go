@@ -11,7 +11,7 @@ import (
 // forcing is what ForceCO keeps between calls on one set of events.
 type forcing struct {
 	built, coherent bool
-	// Over accesses that overlap: which must appear to happen first, and the inverse.
+	// precedes relates an access to each overlapping one that must appear to happen later. follows is its inverse.
 	precedes, follows relation.Relation
 	rivals            relation.Relation // overlapping writes
 	base              relation.Relation // the part of CO that no source affects
@@ -44,11 +44,13 @@ func (g *Graph) prepareForcing(coherent bool) {
 	f.base.Restrict(f.writes, &f.precedes, f.writes)
 }
 
-// ForceCO sets CO to the pairs that any coherence order must have, with the given ones, and reports
-// false if there is no such order.
+// ForceCO sets CO to the given pairs, and those that any coherence order must have. It reports false if there
+// is no such order. The coherence order is the one in which a processor's writes take effect.
 //
-// Initial writes come first, and each phase sees all of the phase before. If the model is known to be
-// coherent (it orders the accesses to each byte as the program does), so does each access in its thread.
+// Some accesses must appear to happen before others that overlap them. Initial writes precede all, and each
+// phase precedes the next. If the model is known to be coherent, which means that it orders the accesses to
+// each byte as the program does, then an access also precedes the later ones of its thread. Two writes in
+// that relation are in CO, and force derives more pairs from each source.
 func (g *Graph) ForceCO(coherent bool, given []event.Pair) bool {
 	f := &g.forced
 	if !f.built || f.coherent != coherent {
@@ -73,9 +75,11 @@ func (g *Graph) force(i int) bool {
 	f, s := &g.forced, &g.Sources[i]
 	source := g.sourceNode(s)
 	earlier, later := f.follows.Row(s.Read), f.precedes.Row(s.Read)
+	// A read cannot see a write that must follow it.
 	if later.Has(source) {
 		return false
 	}
+	// An event that both reads and writes replaces what it read.
 	if f.coherent && f.writes.Has(s.Read) {
 		g.CO.Add(source, s.Read)
 	}
@@ -94,6 +98,7 @@ func (g *Graph) force(i int) bool {
 			}
 		}
 	}
+	// If one read of a byte precedes another, and they see different writes, the writes are in that order too.
 	for j := range i {
 		switch t := &g.Sources[j]; {
 		case s.Write == t.Write || s.Lo >= t.Hi || t.Lo >= s.Hi:

@@ -1,5 +1,12 @@
-// Package graph holds the one form of execution on which every model is evaluated, be it JavaScript's
-// or a machine's, complete or partial. It has no values: no axiom looks at them.
+// Package graph holds the one form of execution on which every model is evaluated, be it JavaScript's or a
+// machine's, complete or partial. It has no values: no axiom looks at them.
+//
+// Three words recur. A source says which write a read takes some bytes from. A cell is a run of bytes that
+// the same events cover, so that an axiom about each byte need usually be evaluated only once for the run. A
+// node is an event as the axioms see it: the event itself, or one part of an Init that is split into cells.
+//
+// A caller fills in a [Graph]'s events and links, calls [Graph.Build], and then varies the sources. The
+// axioms get their inputs from [Graph.Relation] and [Graph.Set].
 package graph
 
 import (
@@ -23,7 +30,7 @@ const (
 	After
 )
 
-// An Event is a node of a graph. Events of a thread are in program order by Seq; equal Seqs are unordered.
+// An Event is an access, a fence or a marker. Events of a thread are in program order by Seq; equal Seqs are unordered.
 type Event struct {
 	Op     event.Op
 	Range  event.Range
@@ -49,9 +56,10 @@ type InitStyle uint8
 
 // The styles.
 const (
+	// InitWhole presents one event that covers the block.
 	InitWhole InitStyle = iota
-	// InitSplit presents one event for each cell: for each byte that is accessed if the layout is
-	// Bytewise, and in a uni-size execution for each location. A block that nothing accesses keeps one.
+	// InitSplit presents one event for each cell. If the layout is Bytewise, that is one for each byte that is
+	// accessed. In a uni-size execution it is one for each location. A block that nothing accesses keeps one event.
 	InitSplit
 	// InitRangeless presents one event whose range equals no other. Axioms that only ask whether a
 	// write is Init or has a given range cannot tell it from InitSplit, and it is much cheaper.
@@ -61,8 +69,7 @@ const (
 // A Layout is how finely a model needs to see memory.
 type Layout struct {
 	Init InitStyle
-	// Bytewise evaluates per-byte terms at every byte. Otherwise they are evaluated once for each cell: a
-	// run of bytes that the same events cover.
+	// Bytewise evaluates per-byte terms at every byte. Otherwise they are evaluated once for each cell.
 	Bytewise bool
 	// Language, if not nil, says that the events are JavaScript's, and how the model sees them.
 	Language *access.Language
@@ -75,7 +82,7 @@ type Graph struct {
 	Links  []Link
 
 	Sources   []Source
-	CO        relation.Relation // transitive; relates overlapping writes, and those between them
+	CO        relation.Relation // the order of writes: a transitive order on those that overlap
 	Order     []int             // a given tot, or empty
 	Unsettled relation.Set      // the reads that may yet gain sources
 
@@ -83,8 +90,8 @@ type Graph struct {
 	nodes  []Event // Events as terms see them, and then the further parts of a split Init
 	inits  []int   // under InitSplit, the node that initialises each cell
 	cells  []event.Range
-	spans  []span // for each node, the cells that it covers
-	cover  []relation.Set
+	spans  []span         // for each node, the cells that it covers
+	cover  []relation.Set // for each cell, the nodes that cover it
 	cuts   []cut
 	rels   [inputCount]relation.Relation
 	built  [inputCount]bool
@@ -169,9 +176,12 @@ func (g *Graph) findCells(bytewise bool) {
 		}
 		return cmp.Compare(a.index, b.index)
 	})
+	// A cell lies between two neighbouring cuts, if they differ and some access spans the gap. While an access
+	// is open, its end is still to come, so there is a next cut.
 	open := 0
 	for i, c := range g.cuts {
-		if open += c.open; open == 0 || g.cuts[i+1].index == c.index {
+		open += c.open
+		if open == 0 || g.cuts[i+1].index == c.index {
 			continue
 		}
 		cell := event.Range{Block: c.block, Index: c.index, Size: g.cuts[i+1].index - c.index}
@@ -185,7 +195,8 @@ func (g *Graph) findCells(bytewise bool) {
 	}
 }
 
-// repeatsRange spares the sort most of its input in small graphs, where few ranges are distinct.
+// repeatsRange reports whether event i has one of the first few ranges that were cut. Skipping such events
+// spares the sort most of its input in small graphs, where few ranges are distinct.
 func (g *Graph) repeatsRange(i int) bool {
 	r := g.Events[i].Range
 	for j := 0; j < min(len(g.cuts), 16); j += 2 {

@@ -99,7 +99,8 @@ func (c *Checker) Valid(ctx context.Context) (bool, error) {
 	return c.EachOrder(ctx, false, nil)
 }
 
-// Confirm is Valid for a graph that is known to be viable, which often leaves nothing to do.
+// Confirm is Valid for a complete graph that Viable has accepted. Under a monotone JavaScript model, Viable has
+// already evaluated the exact axioms.
 func (c *Checker) Confirm(ctx context.Context) (bool, error) {
 	switch {
 	case c.Family != JavaScript:

@@ -18,7 +18,9 @@ type Compiled struct {
 	// Opaque says that some axiom is a Go predicate.
 	Opaque bool
 
-	exact, partial *bound // the same if the model is monotone
+	// exact judges a complete graph. partial rejects an unfinished graph only if no completion is valid. The
+	// two are the same if the model is monotone.
+	exact, partial *bound
 	races          *bound // see raceOutputs
 }
 
@@ -74,7 +76,8 @@ func (s *Semantics) translate() (c *Compiled, err error) {
 	return c, err
 }
 
-// evaluated returns the axioms that the checker must evaluate.
+// evaluated returns the axioms that the checker must evaluate. JavaScript gets one more, which keeps to a tot
+// that the execution gives. Hardware is spared those that graph.ForceCO enforces.
 func (s *Semantics) evaluated() []expr.Axiom {
 	if s.Family == JavaScript {
 		return append(slices.Clip(s.Axioms), expr.Ordered("the given tot", graph.GivenTot.Rel()))
@@ -83,8 +86,9 @@ func (s *Semantics) evaluated() []expr.Axiom {
 	return slices.DeleteFunc(slices.Clone(s.Axioms), func(a expr.Axiom) bool { return s.Coherent && r.Among(s.Forced, a) })
 }
 
-// A term is linear if it distributes over union in rbf(k). Then the bytes of a cell can be evaluated at
-// once, with all their sources together: it does not matter which byte has which.
+// isLinear reports whether t distributes over union in rbf(k). The bytes of a cell differ only in their
+// sources. So a linear term, evaluated once with all those sources together, gives the union of its values at
+// each byte. That holds if no pair of the result rests on two pairs of rbf(k), or on the absence of one.
 func isLinear(t *expr.Term) bool {
 	var varying []int
 	args := t.Args()
@@ -99,12 +103,12 @@ func isLinear(t *expr.Term) bool {
 	switch t.Op() {
 	case expr.OpUnion:
 		return true
-	case expr.OpClosure:
+	case expr.OpClosure: // a chain could join the sources of two bytes
 		return len(varying) == 0
-	case expr.OpDifference:
+	case expr.OpDifference: // one byte's source could take away a pair that another byte has
 		return !slices.Contains(varying, 1)
 	}
-	return len(varying) <= 1
+	return len(varying) <= 1 // two such operands could each use a different byte
 }
 
 // variesInCell reports whether t may differ between two bytes that the same events cover.
@@ -113,6 +117,9 @@ func variesInCell(t *expr.Term) bool {
 	return t.Traits() == both && (t.Op() == expr.OpInput || slices.ContainsFunc(t.Args(), variesInCell))
 }
 
+// axiomIsLinear reports whether an axiom holds at each byte of a cell just when it holds of their union. Its
+// terms must be linear, and a violation must rest on one pair that varies. A cycle, a predicate, or a triple
+// with two sides that vary could combine pairs from different bytes.
 func axiomIsLinear(a expr.Axiom) bool {
 	varying := 0
 	for i, r := range a.Rels() {

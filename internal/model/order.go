@@ -23,12 +23,13 @@ func (c *Checker) EachOrder(ctx context.Context, viable bool, accept func() bool
 	return c.extendOrder(ctx, orderSearch{c.exact, accept}, 0, viable)
 }
 
-// someMO reports whether some modification order satisfies a judge, and leaves it in CO.
+// someMO reports whether some modification order satisfies the axioms that judge evaluates, and leaves it in CO.
 func (c *Checker) someMO(ctx context.Context, judge *runner) (bool, error) {
 	if !c.startOrder() {
 		return false, nil
 	}
-	// The order in which the writes were made usually does, and costs one evaluation rather than one a pair.
+	// First guess the order in which the writes were made. It usually satisfies the axioms, and it costs one
+	// evaluation, where the search costs one for each pair.
 	guessed := false
 	for a, b, open := c.Graph.UnorderedWrites(); open; a, b, open = c.Graph.UnorderedWrites() {
 		if err := ctx.Err(); err != nil {

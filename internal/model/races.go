@@ -22,10 +22,11 @@ func raceOutputs(race expr.Rel) []expr.Rel {
 	return []expr.Rel{raceEver: ever, racePartial: upperBound(race.Term(), lowerBound), raceExact: race}
 }
 
+// lowerBound returns the pairs of r that no further source can take away.
 func lowerBound(r expr.Rel) expr.Rel { return r.Partial(graph.RF.Rel(), graph.Unsettled.Set()) }
 
-// upperBound returns a relation that contains t whatever sources are added, given a way to find one that
-// a term contains.
+// upperBound returns a relation that contains t, whatever sources are added. For what t subtracts it needs the
+// opposite: lower must return a relation that its argument contains, whatever sources are added.
 func upperBound(t *expr.Term, lower func(expr.Rel) expr.Rel) expr.Rel {
 	args := t.Args()
 	switch {
@@ -124,8 +125,8 @@ func (c *Conflicts) Between(a event.Op, x event.Range, b event.Op, y event.Range
 	return byRange[0]
 }
 
-// Conflicts returns the model's race relation as it is on two accesses alone. That is the whole of it, hb
-// apart, if the model is Interleaved.
+// Conflicts returns the model's race relation as it is on two accesses alone. If the model is Interleaved, two
+// accesses race just when they conflict and hb does not order them.
 func (s *Semantics) Conflicts() (*Conflicts, error) { return s.conflicts() }
 
 func (s *Semantics) tabulateConflicts() (*Conflicts, error) {

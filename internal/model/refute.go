@@ -150,7 +150,8 @@ func (o *ordering) prove(known []inference, depth int) (steps []proofStep, needs
 	case last.kind == execution.Contradiction:
 		steps = []proofStep{o.ground(last, known, depth, &needs)}
 	default:
-		if steps, needs = o.split(last.triple, known, depth); steps == nil {
+		steps, needs = o.split(last.triple, known, depth)
+		if steps == nil {
 			return nil, nil
 		}
 	}

@@ -1,5 +1,8 @@
-// Package model is what every public model type wraps: axioms, compiled once, with the facts about them
-// that let a search go faster, and the checker that decides and explains one graph.
+// Package model is the inside of every public model type, such as jsmm.Model.
+//
+// A [Definition] is a model as its package states it, and [Semantics] adds what is worked out from that once:
+// the compiled axioms, and the [Facts] about them that let a search go faster. [Of] gets the semantics of a
+// public model. Its [Checker] then decides and explains one graph at a time.
 package model
 
 import (
@@ -20,7 +23,8 @@ import (
 // A Family is the kind of execution that a model judges.
 type Family uint8
 
-// The families. JavaScript models quantify over tot, and the others over coherence orders.
+// The families. A JavaScript execution is valid if some tot satisfies the axioms, and one of hardware if
+// some coherence order does.
 const (
 	JavaScript Family = iota
 	MixedSize
@@ -71,7 +75,7 @@ type Semantics struct {
 	Facts
 	Vocabulary
 
-	whole     *Semantics // of which this has only the first axioms, or nil
+	whole     *Semantics // if this is a prefix, the model whose first axioms it has
 	analysed  sync.Once
 	compiled  func() (*Compiled, error)
 	conflicts func() (*Conflicts, error)
@@ -83,8 +87,8 @@ type Semantics struct {
 // New returns the semantics of a definition.
 func New(d Definition) *Semantics { return Of(Declare(d)) }
 
-// Declare is New for a public model, which is not looked into until [Of] is asked for it. Packages declare
-// many models as they start, of which a run uses few.
+// Declare is New for a public model. It puts off analysing the model until [Of] is asked for it, since
+// packages declare many models as they start, and a run uses few.
 func Declare(d Definition) Sealed {
 	s := &Semantics{Definition: d}
 	s.compiled = sync.OnceValues(s.compile)

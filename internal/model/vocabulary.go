@@ -12,8 +12,8 @@ import (
 	"github.com/tearfree/tearfree/relation/expr"
 )
 
-// A Vocabulary is what a model mentions beyond the paper's terms. Searches leave out the rest,
-// and so pay nothing for it.
+// A Vocabulary is what a model mentions beyond the paper's terms. Searches leave out whatever a model does not
+// mention, and so pay nothing for it.
 type Vocabulary struct {
 	access.Language
 	MO           bool
@@ -38,7 +38,7 @@ func (d *Definition) Mentions() (v Vocabulary) {
 		if t.Op() != expr.OpInput {
 			continue
 		}
-		switch b, _ := graph.Bind(t); b.Input { // checkInputs reports one that is unknown
+		switch b, _ := graph.Bind(t); b.Input { // CheckInput reports one that is unknown
 		case graph.MO:
 			v.MO = true
 		case graph.Addr, graph.Data, graph.Ctrl:
@@ -86,7 +86,8 @@ func (d *Definition) validate() error {
 	return errors.Join(CheckJudgesRaces("sw", d.SW), CheckJudgesRaces("the race relation", d.Race))
 }
 
-// CheckJudgesRaces refuses a relation that decides races, but that an execution does not give one value.
+// CheckJudgesRaces refuses a relation that cannot decide races, because it has no single value in an
+// execution: it differs from byte to byte, or with the choice of a modification order.
 func CheckJudgesRaces(name string, r expr.Rel) error {
 	if r.Term().Traits()&expr.PerByte != 0 {
 		return fmt.Errorf("%s depends on the byte, but a race does not: take its union over bytes", name)

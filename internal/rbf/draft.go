@@ -87,8 +87,9 @@ func (d *Draft) ReadsFrom(read, write event.ID, bytes []int) {
 	}
 }
 
-// Infer returns the sources, with those not yet chosen inferred from values: the one write that explains
-// all the open bytes of a read, or else the one write that explains each. It never picks among several.
+// Infer returns the sources, with those not yet chosen, the open ones, inferred from values. A write explains
+// a byte if it writes the value that was read there. If one write explains all the open bytes of a read, it is
+// their source. Otherwise each byte takes the write that explains it. Infer never picks among several.
 func (d *Draft) Infer() ([][]event.ID, *Fault) {
 	if d.Fault != nil {
 		return nil, d.Fault
@@ -126,6 +127,7 @@ func (d *Draft) Infer() ([][]event.ID, *Fault) {
 	return sources, nil
 }
 
+// explaining returns the writes that explain the bytes of a read at all the given offsets.
 func (d *Draft) explaining(read int, offsets []int) (writes []event.ID) {
 	if len(offsets) == 0 {
 		return nil

@@ -1,4 +1,5 @@
-// Package rbf checks and infers reads-byte-from, for both JavaScript and ARMv8 executions.
+// Package rbf checks and infers reads-byte-from, for both JavaScript and ARMv8 executions. That relation is a
+// table of sources: for each byte of each read, the write that it takes the byte from.
 package rbf
 
 import (

@@ -1,4 +1,5 @@
-// Package text turns a file as people save it into clean UTF-8, and gives errors their place in it.
+// Package text reads source files, in any common Unicode encoding and with any line endings, as clean UTF-8.
+// It also turns a byte offset into the file, line and column that an error shows.
 package text
 
 import (
@@ -44,7 +45,8 @@ func OneLine(s string) string {
 
 func (e *Error) Unwrap() error { return e.Err }
 
-// A File is decoded source text. Offsets past its end lie in the files that it imports.
+// A File is decoded source text. The files that it imports are numbered as if they followed its text, so one
+// offset can name a place in any of them.
 type File struct {
 	Name, Text string
 	imports    []*File
@@ -93,7 +95,8 @@ func (f *File) Errorf(offset int, format string, args ...any) error {
 // Line returns the text of a line, without the space around it.
 func (f *File) Line(number int) string {
 	for line := range strings.Lines(f.Text) {
-		if number--; number == 0 {
+		number--
+		if number == 0 {
 			return strings.TrimSpace(line)
 		}
 	}

@@ -132,7 +132,8 @@ func (pl *plan) layOut(p *ir.Program) error {
 		pl.Mailboxes = append(pl.Mailboxes, pl.Copies)
 		pl.Copies += wholeLines(pl.Batch*(endingBytes+owned*valueBytes) + valueBytes)
 	}
-	if pl.Bytes = pl.Copies + pl.Batch*pl.Stride; pl.Bytes > maxBytes {
+	pl.Bytes = pl.Copies + pl.Batch*pl.Stride
+	if pl.Bytes > maxBytes {
 		return p.File.Wrap(0, limit.Exceeded(maxBytes>>20, "MiB of memory on an engine"))
 	}
 	return nil

@@ -52,10 +52,11 @@ func (p *Program) NewEvaluator() *Evaluator {
 
 // Load computes all that does not depend on [Chosen] inputs. Call it again when any other input changes.
 func (e *Evaluator) Load(env Env) {
-	if e.env = env; env == nil || len(e.code) == 0 {
+	if env == nil || len(e.code) == 0 {
 		e.env = nil
 		return
 	}
+	e.env = env
 	e.events, e.bytes = env.Size()
 	e.none.Reset(e.events)
 	all := &e.values[slotAll].set

@@ -74,7 +74,8 @@ func (s *Solver) Solve(ctx context.Context) (bool, error) {
 	if !s.after.Closure(&s.after).IsIrreflexive() {
 		return false, nil
 	}
-	if s.anyExtension = s.satisfied(); s.anyExtension {
+	s.anyExtension = s.satisfied()
+	if s.anyExtension {
 		return true, nil
 	}
 	s.before.Inverse(&s.after)
