@@ -96,6 +96,9 @@ func TestEveryMethodAgreesOnAnExecution(t *testing.T) {
 			division := divisions[roll(len(divisions))]
 			s := sketch.Random(roll, division, e.claim.Space(e.bound))
 			x := s.Execution()
+			if !slices.ContainsFunc(s.Accesses, func(a sketch.Access) bool { return !a.Kind.IsMarker() }) {
+				continue // the execution has an unused buffer, which the encoding lacks and a verdict names
+			}
 			fail := func(format string, args ...any) {
 				t.Fatalf("%s\n%v\n%v\n%s", fmt.Sprintf(format, args...), e, x, s.Program("", false).Source)
 			}

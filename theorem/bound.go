@@ -46,6 +46,18 @@ func (b Bound) check() error {
 	return nil
 }
 
+// options returns all but the number of accesses, as the command's flags.
+func (b Bound) options() string {
+	flags := fmt.Sprint("--bytes ", b.Bytes)
+	names := []string{" --wide", " --unaligned", " --failed-cas", " --asw", " --no-proposals"}
+	for i, given := range []bool{b.Wide, b.Unaligned, b.FailedCompareExchange, b.ASW, b.NoProposals} {
+		if given {
+			flags += names[i]
+		}
+	}
+	return flags
+}
+
 // checkSearch reports a faulty theorem or bound, or an option that the theorem cannot honour.
 func (t Theorem) checkSearch(b Bound) error {
 	if err := errors.Join(t.check(), b.check()); err != nil {

@@ -90,7 +90,7 @@ func (c *checkpoint) matches(other *checkpoint) error {
 	case c.Conventions != other.Conventions && c.Version > 2 && other.Version > 2:
 		return fmt.Errorf("it is of %v with other conventions", c.Name)
 	case c.Bound != ranges:
-		return fmt.Errorf("it is of a search over other executions: %+v, not %+v", ranges, c.Bound)
+		return fmt.Errorf("it is of a search over other executions: %s, not %s", ranges.options(), c.Bound.options())
 	case c.Scope != other.Scope:
 		return fmt.Errorf("it covers %v, and not %v: resume it first", other.Scope, c.Scope)
 	}

@@ -38,7 +38,7 @@ func (t Theorem) Space(b Bound) sketch.Space { return t.space(b) }
 // AskSolver returns what the encoding says of one sketch: whether it meets the premise, and if so, whether
 // it is a suspect for a counterexample.
 func AskSolver(ctx context.Context, t Theorem, division sketch.Division, b Bound, s *sketch.Sketch) (premise, suspect bool, err error) {
-	im, x := t.implications[0], encode.NewExecution(division, t.space(b))
+	im, x := t.implications[0], encode.NewExecution(ctx, division, t.space(b))
 	x.Require(x.Is(s))
 	conclusion, hint := im.encode(x)
 	solution, err := sat.Embedded.Solve(ctx, x.Formula, sat.True)

@@ -13,16 +13,17 @@ import (
 // A gap is something that a program can have, and that a verdict does not cover.
 type gap string
 
+// A growable buffer is among them because its length is written before the threads start.
 const (
 	gapUnaligned     gap = "unaligned accesses (--unaligned)"
 	gapMixedSize     gap = "accesses that overlap in part, and reads that take bytes from several writes"
 	gapFailedCAS     gap = "a compareExchange that fails (--failed-cas)"
 	gapWritingCAS    gap = "a compareExchange that fails, when it is a CAS that does not acquire and so may write back"
-	gapMarkers       gap = "wait, notify, timers, and accesses before or after the threads (--asw)"
-	gapAroundThreads gap = "accesses before or after the threads"
+	gapMarkers       gap = "wait, notify, timers, growable buffers, and accesses before or after the threads (--asw)"
+	gapAroundThreads gap = "growable buffers, and accesses before or after the threads"
 	gapAcqRel        gap = "accesses with the proposed acqrel order"
 	gapFences        gap = "the proposed fences"
-	gapUnusedBuffers gap = "a buffer that nothing accesses, which a model here could notice"
+	gapUnusedBuffers gap = "a buffer that nothing accesses, or a program with no buffer, which a model here could notice"
 	gapOwnDependency gap = "the dependencies that a compareExchange, or an RMW such as Atomics.add, makes by itself"
 
 	// Only a search has these.
@@ -58,8 +59,7 @@ func (t Theorem) gaps(v sketch.Vocabulary, unaligned bool) (gaps []gap) {
 // searchGaps lists what a search leaves out, apart from executions that are too large.
 func (t Theorem) searchGaps(b Bound) []gap {
 	space := t.space(b)
-	const smallestWithUnaligned = 3
-	gaps := t.gaps(space.Vocabulary, b.Unaligned && b.Bytes >= smallestWithUnaligned)
+	gaps := t.gaps(space.Vocabulary, b.Unaligned)
 	if space.Fences {
 		gaps = append(gaps, gapFencePlaces)
 	}
@@ -72,8 +72,11 @@ func (t Theorem) searchGaps(b Bound) []gap {
 // sizeGaps describes the executions that are too large for a search that is complete up to some events.
 func (b Bound) sizeGaps(events int) []gap {
 	larger := fmt.Sprintf("executions with more than %s, or on more than %s in all", plural(events, "access", "es"), plural(b.Bytes, "byte", "s"))
+	if b.Unaligned {
+		larger += ", counting those that an unaligned access skips"
+	}
 	if b.ASW {
-		larger += "; each notify, end of a wait, thread start and join counts as an access"
+		larger += "; each notify, end of a wait, timer, thread start and join counts as an access, as does a fence that no model mentions"
 	}
 	gaps := []gap{gap(larger)}
 	if word := (sketch.Space{Bytes: b.Bytes, Wide: b.Wide}).Word(); word == 4 { // in fewer bytes no wider access would fit

@@ -111,3 +111,15 @@ func TestAnExecutionWithoutAProgramLeavesASearchUndecided(t *testing.T) {
 		t.Error(r)
 	}
 }
+
+// An axiom about each byte says nothing of a program that accesses none.
+func TestAProgramMayHaveNoAccess(t *testing.T) {
+	markers := expr.All().Minus(jsmm.Reads.Or(jsmm.Writes)).Identity()
+	none := jsmm.ECMA262.With(expr.Empty("no marker", markers))
+	noneAtAByte := jsmm.ECMA262.With(expr.Empty("no marker", markers.Minus(jsmm.OnByte.Identity())))
+	proof, err := theorem.Prover{Bound: theorem.Bound{Events: 2, ASW: true}}.Prove(t.Context(), theorem.Includes(none, noneAtAByte))
+	if err != nil || proof.Counterexample() == nil {
+		t.Fatal(proof, err)
+	}
+	requireShown(t, proof.Counterexample(), noneAtAByte, none)
+}

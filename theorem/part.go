@@ -29,7 +29,7 @@ type part struct {
 // ones must be invalid under that tot too.
 func (p part) solve(ctx context.Context, solver sat.Solver, visit func(*sketch.Sketch) bool) error {
 	for _, im := range p.implications {
-		x := encode.NewExecution(p.division, p.space)
+		x := encode.NewExecution(ctx, p.division, p.space)
 		if !p.everything {
 			x.BreakSymmetry()
 		}
@@ -91,7 +91,7 @@ func (p part) meetsPremise(ctx context.Context, method Method, solver sat.Solver
 		}
 		return false, nil
 	}
-	x, premise := encode.NewExecution(p.division, p.space), p.implications[0].premise
+	x, premise := encode.NewExecution(ctx, p.division, p.space), p.implications[0].premise
 	premise.view(x).RequireValid(premise.Semantics)
 	for {
 		solution, err := solver.Solve(ctx, x.Formula, sat.True)

@@ -1,6 +1,7 @@
 package encode
 
 import (
+	"context"
 	"slices"
 
 	"github.com/tearfree/tearfree/event"
@@ -38,9 +39,10 @@ type unknown struct {
 	aligned                                 sat.Lit
 }
 
-// NewExecution returns a formula whose solutions are the well-formed sketches of a division.
-func NewExecution(division sketch.Division, space sketch.Space) *Execution {
-	x := &Execution{Formula: sat.New(), division: division, space: space, ranges: space.Ranges(), kinds: space.Kinds()}
+// NewExecution returns a formula whose solutions are the well-formed sketches of a division. Once ctx
+// has ended, the work on it stops, and it means nothing.
+func NewExecution(ctx context.Context, division sketch.Division, space sketch.Space) *Execution {
+	x := &Execution{Formula: sat.NewUntil(ctx), division: division, space: space, ranges: space.Ranges(), kinds: space.Kinds()}
 	threads := division.Threads()
 	for i, thread := range threads {
 		x.accesses = append(x.accesses, x.newAccess(thread, i > 0 && threads[i-1] == thread))
@@ -54,7 +56,6 @@ func NewExecution(division sketch.Division, space sketch.Space) *Execution {
 		}
 		x.rbf, x.touched = append(x.rbf, x.newSources(k, reads, writes)), append(x.touched, x.Or(covers...))
 	}
-	x.Require(x.touched...) // there is more than markers
 	x.asw, x.together = x.newEdges(), x.newBuffers()
 	for d := range sketch.Dependencies {
 		x.depends[d] = x.newDependency(d)

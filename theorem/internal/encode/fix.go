@@ -84,7 +84,7 @@ func (e equations) leastSolution(fallback []Matrix) []Matrix {
 		rounds = 1 + bits.Len(uint(rounds-1))
 	}
 	reached := e.empty()
-	for range rounds {
+	for ; rounds > 0 && !e.Abandoned(); rounds-- {
 		reached = e.apply(reached)
 	}
 	var grows []sat.Lit

@@ -64,6 +64,9 @@ func unionOf(f *sat.Formula, ms ...Matrix) Matrix {
 func compose(f *sat.Formula, a, b Matrix) Matrix {
 	lits := make([]sat.Lit, len(a))
 	return tabulate(len(a), func(i, j int) sat.Lit {
+		if f.Abandoned() {
+			return sat.False
+		}
 		for via := range a {
 			lits[via] = f.And(a[i][via], b[via][j])
 		}
@@ -73,7 +76,7 @@ func compose(f *sat.Formula, a, b Matrix) Matrix {
 
 // closure is Warshall's algorithm as a circuit.
 func closure(f *sat.Formula, m Matrix) Matrix {
-	for via := range m {
+	for via := 0; via < len(m) && !f.Abandoned(); via++ {
 		old := m
 		m = tabulate(len(m), func(i, j int) sat.Lit {
 			if i == via || j == via {
@@ -89,6 +92,9 @@ func closure(f *sat.Formula, m Matrix) Matrix {
 func newOrder(f *sat.Formula, n int, nodes []int) Matrix {
 	m := newMatrix(n)
 	for a, i := range nodes {
+		if f.Abandoned() {
+			break
+		}
 		for b, j := range nodes[:a] {
 			m[i][j] = f.Var()
 			m[j][i] = m[i][j].Not()

@@ -14,6 +14,9 @@ func (v *View) value(t *expr.Term, k int) Matrix {
 	if t.Traits()&expr.PerByte == 0 {
 		k = 0
 	}
+	if v.Abandoned() {
+		return newMatrix(len(v.nodes))
+	}
 	m, ok := v.values[termAt{t, k}]
 	if !ok {
 		m = v.compute(t, k)
@@ -93,7 +96,7 @@ func (v *View) bytes(rels ...expr.Rel) iter.Seq2[int, sat.Lit] {
 		}
 		implied := slices.ContainsFunc(rels, func(r expr.Rel) bool { return vanishes(r.Term()) })
 		for k, touched := range v.touched {
-			if !yield(k, v.Or(touched, sat.Const(implied))) {
+			if v.Abandoned() || !yield(k, v.Or(touched, sat.Const(implied))) {
 				return
 			}
 		}

@@ -20,7 +20,7 @@ type Scope struct {
 }
 
 // An execution is an unknown one, as predicates. Its events are those of threads; each view adds Init.
-// Its bytes are those that are accessed.
+// Its bytes include those that are accessed, of which there may be none.
 type execution struct {
 	*theory
 	Scope
@@ -29,7 +29,7 @@ type execution struct {
 	fills, sameBuffer, inBuffer                                         *logic.Predicate
 	sb, sameThread, asw, enters                                         *logic.Predicate
 	depends                                                             map[graph.Input]*logic.Predicate
-	on, same, overlap                                                   *logic.Predicate
+	on, accessed, same, overlap                                         *logic.Predicate
 	rbf, rf, fresh, readsInit                                           *logic.Predicate
 }
 
@@ -117,11 +117,12 @@ func (x *execution) declareThreads() {
 func (x *execution) declareRanges() {
 	a, b, c, k := variables()
 	x.on = x.declare("on", "The access covers the byte.", a, k)
+	x.accessed = x.declare("accessed", "Some access covers the byte.", k)
 	x.same = x.declare("same-range", "", a, b)
 	x.overlap = x.declare("overlap", "", a, b)
 
 	x.assume("Only accesses have ranges.", forall(and(
-		implies(x.on.Of(a, k), x.accesses(a)), iff(x.accesses(a), x.same.Of(a, a))), a, k))
+		implies(x.on.Of(a, k), and(x.accesses(a), x.accessed.Of(k))), iff(x.accesses(a), x.same.Of(a, a))), a, k))
 	x.assume("same-range is an equivalence.", forall(and(
 		implies(x.same.Of(a, b), x.same.Of(b, a)), implies(and(x.same.Of(a, b), x.same.Of(b, c)), x.same.Of(a, c))), a, b, c))
 	x.assume("Accesses of one range cover the same bytes.", forall(implies(and(x.same.Of(a, b), x.on.Of(a, k)), x.on.Of(b, k)), a, b, k))

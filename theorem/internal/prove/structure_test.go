@@ -28,6 +28,9 @@ type structure struct {
 	tables  map[*logic.Predicate]map[logic.Arguments]bool
 }
 
+// unaccessed is a byte that no execution has. The facts must be true of it too.
+var unaccessed = event.Range{Block: -1, Size: 1}
+
 // Evaluate gives each predicate its meaning in an execution, if that meets the premise. It returns the first
 // fact that is false there, and whether the goals are all true.
 func (t Trial) Evaluate(ctx context.Context, x *realExecution.Execution) (met bool, falseFact string, goals bool, err error) {
@@ -67,6 +70,7 @@ func (s *structure) check(ctx context.Context) (met bool, err error) {
 			}
 		}
 	}
+	s.bytes = append(s.bytes, unaccessed)
 	premise := s.claim.Premise
 	if s.checker, err = premise.Model.Checker(); err != nil {
 		return false, err
@@ -106,6 +110,9 @@ func (s *structure) atom(p *logic.Predicate, args logic.Arguments) bool {
 		} else {
 			at = s.bytes[v.Byte]
 		}
+	}
+	if p == s.accessed {
+		return at != unaccessed
 	}
 	pair := event.Pair{From: ids[0], To: ids[len(ids)-1]}
 	a, b := &s.x.Events[pair.From], &s.x.Events[pair.To]

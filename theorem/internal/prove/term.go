@@ -110,7 +110,7 @@ func (tr *translator) body(t *expr.Term, k, x, y term) formula {
 		return exists(tr.holds(args[0], k, z, x), z)
 	case expr.OpAnyByte:
 		some := logic.Var("k", logic.Byte)
-		return exists(tr.holds(args[0], some, x, y), some)
+		return exists(and(tr.accessed.Of(some), tr.holds(args[0], some, x, y)), some)
 	}
 	return logic.False // OpEmpty
 }
@@ -139,10 +139,10 @@ func (tr *translator) filterOf(t *expr.Term) *expr.Term {
 	return nil
 }
 
-// overBytes quantifies a formula over k if one of some relations depends on it.
-func overBytes(f formula, k term, rels ...expr.Rel) formula {
+// overBytes quantifies a formula over the accessed bytes k if one of some relations depends on k.
+func (tr *translator) overBytes(f formula, k term, rels ...expr.Rel) formula {
 	if slices.ContainsFunc(rels, func(r expr.Rel) bool { return isPerByte(r.Term()) }) {
-		return forall(f, k)
+		return forall(implies(tr.accessed.Of(k), f), k)
 	}
 	return f
 }
@@ -153,7 +153,7 @@ func (tr *translator) statements(a expr.Axiom, tot *logic.Predicate) (all []logi
 	k := logic.Var("k", logic.Byte)
 	for i, t := range a.Triples() {
 		selected := and(tr.holds(t.WR.Term(), k, x, z), tr.holds(t.WV.Term(), k, x, y), tr.holds(t.VR.Term(), k, y, z))
-		f := overBytes(forall(not(and(selected, tot.Of(x, y), tot.Of(y, z))), x, y, z), k, t.WR, t.WV, t.VR)
+		f := tr.overBytes(forall(not(and(selected, tot.Of(x, y), tot.Of(y, z))), x, y, z), k, t.WR, t.WV, t.VR)
 		all = append(all, logic.Statement{Name: fmt.Sprintf("%s, case %d: never w tot v tot r, where %v", a.Name(), i+1, t), Formula: f})
 	}
 	if a.Form() == expr.FormNeverBetween || len(a.Rels()) == 0 {
@@ -171,5 +171,5 @@ func (tr *translator) statements(a expr.Axiom, tot *logic.Predicate) (all []logi
 	default:
 		f = forall(implies(tr.holds(r.Term(), k, x, y), tot.Of(x, y)), x, y)
 	}
-	return []logic.Statement{{Name: a.String(), Formula: overBytes(f, k, r)}}
+	return []logic.Statement{{Name: a.String(), Formula: tr.overBytes(f, k, r)}}
 }

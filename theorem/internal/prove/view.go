@@ -107,11 +107,14 @@ func (v *view) exists(n term) formula {
 	if v.exist == nil {
 		x, _, _ := v.nodes()
 		hasInit := logic.True
-		if v.style.isNamedByAccess() {
+		switch {
+		case v.style.isNamedByAccess():
 			hasInit = v.accesses(x.Event())
+		case v.style == initPerByte:
+			hasInit = v.accessed.Of(x.Byte())
 		}
 		body := or(and(v.isInit(x), hasInit), and(not(v.isInit(x)), v.present(x)))
-		if !v.style.isNamedByAccess() && v.present(x) == logic.True {
+		if hasInit == logic.True && v.present(x) == logic.True {
 			body = logic.True
 		}
 		v.exist = v.define(v.name+".exists", "", body, x)

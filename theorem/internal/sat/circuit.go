@@ -2,6 +2,7 @@
 package sat
 
 import (
+	"context"
 	"encoding/binary"
 	"slices"
 )
@@ -40,6 +41,7 @@ type Formula struct {
 	key     []byte
 	clauses []Lit // each ends in a zero
 	broken  bool  // an empty clause was added
+	done    <-chan struct{}
 }
 
 type gate struct {
@@ -49,6 +51,24 @@ type gate struct {
 
 // New returns an empty formula.
 func New() *Formula { return &Formula{gates: make([]gate, 2), shared: map[string]Lit{}} }
+
+// NewUntil returns an empty formula that is abandoned when ctx ends.
+func NewUntil(ctx context.Context) *Formula {
+	f := New()
+	f.done = ctx.Done()
+	return f
+}
+
+// Abandoned reports whether nobody waits for the formula any more. Its builder may then leave out anything,
+// since no solver will take it.
+func (f *Formula) Abandoned() bool {
+	select {
+	case <-f.done:
+		return true
+	default:
+		return false
+	}
+}
 
 // with returns a copy of f that also requires a literal.
 func (f *Formula) with(l Lit) *Formula {

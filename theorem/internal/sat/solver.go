@@ -2,6 +2,7 @@ package sat
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -34,6 +35,9 @@ func Find() Solver {
 
 // Solve returns an assignment that satisfies a formula and a literal, or nil if there is none.
 func (s Solver) Solve(ctx context.Context, formula *Formula, assumed Lit) (*Assignment, error) {
+	if formula.Abandoned() {
+		return nil, cmp.Or(ctx.Err(), context.Canceled)
+	}
 	f := formula.with(assumed)
 	if err := ctx.Err(); err != nil || f.broken {
 		return nil, err

@@ -34,10 +34,7 @@ type enumerator struct {
 
 func (e *enumerator) chooseAccess(i int) bool {
 	if i == len(e.Accesses) {
-		if e.canonical && !e.isCanonical() || !e.accessesMemory() {
-			return true
-		}
-		return e.chooseBuffer(0)
+		return e.canonical && !e.isCanonical() || e.chooseBuffer(0)
 	}
 	a := &e.Accesses[i]
 	for _, a.Kind = range e.kinds {

@@ -57,17 +57,8 @@ func (s *Sketch) sequencedBefore() *relation.Relation {
 	return sb
 }
 
-// accessesMemory reports whether the sketch has more than markers.
-func (s *Sketch) accessesMemory() bool {
-	return slices.ContainsFunc(s.Accesses, func(a Access) bool { return !a.Kind.IsMarker() })
-}
-
 // repairMarkers takes from each marker what only an access has, and drops the edges that no program makes.
 func (s *Sketch) repairMarkers() {
-	if len(s.Accesses) > 0 && !s.accessesMemory() {
-		s.Accesses[0].Kind = access.Load.In(event.Unordered)
-		s.Accesses[0].retype()
-	}
 	for i := range s.Accesses {
 		if a := &s.Accesses[i]; a.Kind.IsMarker() {
 			a.Range, a.TearFree, a.On[Addr] = event.Range{}, false, 0
