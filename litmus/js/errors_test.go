@@ -153,6 +153,9 @@ func readers(n int, read string) string {
 }
 
 func TestLimits(t *testing.T) {
+	if testing.Short() {
+		t.Skip("reaching the limits takes half a minute")
+	}
 	repeat := strings.Repeat
 	var names []string
 	for i := range 20_000 {

@@ -1,7 +1,6 @@
 package js_test
 
 import (
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -9,11 +8,11 @@ import (
 	"regexp"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/evanw/esbuild/pkg/api"
 	"pgregory.net/rapid"
 
+	"github.com/tearfree/tearfree/internal/testkit/countdown"
 	"github.com/tearfree/tearfree/internal/testkit/proptest"
 	"github.com/tearfree/tearfree/litmus"
 )
@@ -153,10 +152,9 @@ func lowered(t *rapid.T, source string) string {
 
 func checkOutcome(t *rapid.T, source, want string, tally proptest.Tally) {
 	// A rare program is too hard for the explorer, which is not what this tests.
-	ctx, cancel := context.WithTimeout(t.Context(), 500*time.Millisecond)
-	defer cancel()
+	ctx := countdown.New(t.Context(), 2000)
 	r, err := explore(ctx, source)
-	if errors.Is(err, litmus.ErrLimit) || ctx.Err() != nil {
+	if errors.Is(err, litmus.ErrLimit) || ctx.Left() < 0 {
 		t.Skip(err)
 	}
 	switch {

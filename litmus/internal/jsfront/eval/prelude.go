@@ -1,7 +1,7 @@
 package eval
 
 import (
-	"embed"
+	_ "embed"
 	"strings"
 
 	"github.com/tearfree/tearfree/litmus/internal/value"
@@ -23,8 +23,56 @@ import (
 // namespaces. Where the standard sees such a change, write a["name"]. Likewise for…of walks an array
 // directly, so an iterable from the program goes through $iterate.
 //
-//go:embed prelude/*.js
-var preludeFiles embed.FS
+// Each file is a string of its own, as an embed.FS would copy the text at every start.
+var (
+	//go:embed prelude/abort.js
+	abortJS string
+	//go:embed prelude/absent.js
+	absentJS string
+	//go:embed prelude/array.js
+	arrayJS string
+	//go:embed prelude/buffer.js
+	bufferJS string
+	//go:embed prelude/collection.js
+	collectionJS string
+	//go:embed prelude/coroutine.js
+	coroutineJS string
+	//go:embed prelude/function.js
+	functionJS string
+	//go:embed prelude/host.js
+	hostJS string
+	//go:embed prelude/iterator.js
+	iteratorJS string
+	//go:embed prelude/language.js
+	languageJS string
+	//go:embed prelude/lengths.js
+	lengthsJS string
+	//go:embed prelude/loop.js
+	loopJS string
+	//go:embed prelude/memory.js
+	memoryJS string
+	//go:embed prelude/node.js
+	nodeJS string
+	//go:embed prelude/object.js
+	objectJS string
+	//go:embed prelude/primitive.js
+	primitiveJS string
+	//go:embed prelude/promise.js
+	promiseJS string
+	//go:embed prelude/proxy.js
+	proxyJS string
+	//go:embed prelude/string.js
+	stringJS string
+	//go:embed prelude/text.js
+	textJS string
+	//go:embed prelude/typedarray.js
+	typedarrayJS string
+
+	prelude = [...]string{
+		abortJS, absentJS, arrayJS, bufferJS, collectionJS, coroutineJS, functionJS, hostJS, iteratorJS, languageJS, lengthsJS,
+		loopJS, memoryJS, nodeJS, objectJS, primitiveJS, promiseJS, proxyJS, stringJS, textJS, typedarrayJS,
+	}
+)
 
 // An entry is a global, or a property below one.
 type entry struct {
@@ -54,10 +102,8 @@ func isCapitalised(name string) bool { return 'A' <= name[0] && name[0] <= 'Z' }
 // readPrelude returns the entries of the prelude, and its directives, such as inherit.
 func readPrelude() (entries []entry, directives []string) {
 	entries = make([]entry, 0, 1024)
-	files, _ := preludeFiles.ReadDir("prelude") // it is embedded
-	for _, file := range files {
-		text, _ := preludeFiles.ReadFile("prelude/" + file.Name())
-		for rest := string(text); rest != ""; {
+	for _, rest := range prelude {
+		for rest != "" {
 			line, after, _ := strings.Cut(rest, "\n")
 			size := len(line)
 			if strings.HasSuffix(line, " {") && !strings.HasPrefix(line, "//") {
