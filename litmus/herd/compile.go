@@ -15,7 +15,8 @@ import (
 // by the scheme. The scheme's target is an ARMv8 model, or the model of package x86, power, armv7 or riscv.
 //
 // The file has the outcomes that [litmus.Explore] finds under the scheme, and a comment at its head says
-// how to read them. A filter discards the runs in which a store-exclusive fails, since an RMW never does.
+// how to read them. If they depend on time, it has those in which no yield takes long, and the comment says so.
+// A filter discards the runs in which a store-exclusive fails, since an RMW never does.
 //
 // herd7 knows few instructions, so Compile first works out every value that each read might return, and
 // then picks code that has JavaScript's result, and the source's dependencies, on all of those values.
@@ -119,6 +120,7 @@ type pass struct {
 	written memory
 	writes  int
 	labels  int
+	prompt  bool // some thread was taken not to be held up
 }
 
 func (c *compiler) pass() *pass {

@@ -99,6 +99,17 @@ func TestNamesStayText(t *testing.T) {
 	}
 }
 
+func TestTimeTakesThePromptRun(t *testing.T) {
+	for source, want := range map[string]string{
+		"thread(async () => { const t = Date.now(); await 0; a = Date.now() - t > 100; x[0] = 1; });": "a is always false",
+		"thread(() => { setTimeout(() => (a = 1), 1); setImmediate(() => (a = 2)); x[0] = 1; });":     "a is always 1",
+	} {
+		if got := compiled(t, parse(t, source), compile.ARMv8); !strings.Contains(got, want) || !strings.Contains(got, "The source has others") {
+			t.Errorf("%s: want %q, and a word on the other runs, in\n%s", source, want, got)
+		}
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	for _, test := range []struct {
 		scheme       compile.Scheme

@@ -4,6 +4,7 @@ import (
 	"maps"
 
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/litmus/internal/flow"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
 	"github.com/tearfree/tearfree/litmus/internal/value"
 	"github.com/tearfree/tearfree/relation"
@@ -116,7 +117,11 @@ func (t *thread) execute(pc int) int {
 		}
 		t.check(fault)
 	case ir.Await:
-		t.refuse("what happens here depends on how much time passes, and a litmus test has no clock or timers")
+		if !flow.MayGoOn(in) {
+			t.refuse("this waits for a promise, which no instruction can do")
+		}
+		// A litmus test has no clock, so it is the run in which the thread goes straight on.
+		result, t.prompt = constant(value.OfNumber(-2)), true
 	case ir.Wait, ir.Notify, ir.WaitAsync:
 		t.refuse("no scheme covers Atomics.wait and Atomics.notify")
 	default:

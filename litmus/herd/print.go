@@ -113,6 +113,9 @@ func (p *pass) legend(filtered bool) []string {
 	if c := p.program.Condition; c != nil {
 		lines = append(lines, fmt.Sprintf("The condition is %v %s", c.Quantifier, c.Text))
 	}
+	if p.prompt {
+		lines = append(lines, "This is the run in which no yield takes long, and immediates come before timers. The source has others.")
+	}
 	if filtered {
 		lines = append(lines, "An RMW never fails, so the filter drops the runs in which one would have to try again.")
 	}
