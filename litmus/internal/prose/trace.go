@@ -28,11 +28,16 @@ func (t *Trace) String() string {
 	for _, s := range t.Steps {
 		whoWidth, whereWidth = max(whoWidth, len(s.Who)), max(whereWidth, len(s.Where))
 	}
-	for i, s := range t.Steps {
+	for i := 0; i < len(t.Steps); i++ {
+		s := t.Steps[i]
 		if i == len(t.Steps)-t.Cycle {
 			b.WriteString("Over and over:\n")
 		}
 		fmt.Fprintf(&b, "%*d. %-*s  %-*s  %s\n", len(strconv.Itoa(len(t.Steps))), i+1, whoWidth, s.Who, whereWidth, s.Where, s.What)
+		if n := t.repeats(i); n > manyRepeats {
+			fmt.Fprintf(&b, "Steps %d to %d are the same.\n", i+2, i+n)
+			i += n - 1
+		}
 	}
 	for _, h := range t.Hangs {
 		b.WriteString(sentence(h) + "\n")
@@ -41,6 +46,18 @@ func (t *Trace) String() string {
 		b.WriteString("Outcome: " + text.OneLine(t.Outcome) + "\n")
 	}
 	return b.String()
+}
+
+// manyRepeats is how often a step may recur, as in a spin up to a deadline, and still have a line each time.
+const manyRepeats = 8
+
+// repeats counts the steps that directly follow one and are the same, short of the start of the cycle.
+func (t *Trace) repeats(i int) int {
+	next := i + 1
+	for next < len(t.Steps) && next != len(t.Steps)-t.Cycle && t.Steps[next] == t.Steps[i] {
+		next++
+	}
+	return next - i - 1
 }
 
 func (w *page) trace(t *Trace) {
