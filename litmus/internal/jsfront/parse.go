@@ -57,18 +57,14 @@ func Lower(s Script) (*ir.Program, error) {
 	if strings.HasPrefix(s.Text, "#!") {
 		s.Text = "//" + s.Text[2:]
 	}
-	tree, err := s.syntax()
+	code, err := s.compile(false)
 	awaits := errors.Is(err, ErrSyntax) && s.IsModule
 	if awaits { // esbuild has accepted it, so this must be an await at the top level
 		s = s.asAsync()
-		tree, err = s.syntax()
+		code, err = s.compile(true)
 	}
 	if err != nil {
 		return nil, err
-	}
-	code, failure := bytecode.Compile(tree, bytecode.Options{Locate: s.Locate, Strict: s.IsModule, Async: awaits})
-	if failure != nil {
-		return nil, s.File.Wrap(failure.Offset, failure.Err)
 	}
 	program, err := eval.Program(s.File, code, s.Outcome)
 	if err != nil {
@@ -77,6 +73,25 @@ func Lower(s Script) (*ir.Program, error) {
 	program.Script.AsyncOutside = program.Script.AsyncOutside || awaits
 	program.Script.Text, program.Script.Strict = s.Text, s.IsModule
 	return program, nil
+}
+
+// compile returns the bytecode of the script, or of the async function that it is.
+func (s Script) compile(async bool) (*bytecode.Function, error) {
+	tree, err := s.syntax()
+	if err != nil {
+		return nil, err
+	}
+	code, failure := bytecode.Compile(tree, bytecode.Options{Locate: s.Locate, Strict: s.IsModule, Async: async})
+	if failure != nil {
+		return nil, s.File.Wrap(failure.Offset, failure.Err)
+	}
+	// As a script, await (x) is a call, and await [x] an element, of a global that nothing declares.
+	for _, in := range code.Code {
+		if in.Op == bytecode.GetGlobal && code.Constants[in.A].String() == "await" {
+			return nil, s.File.Errorf(int(in.Offset), "%w: an await at the top level needs a module, which package litmus/js/bundle reads", ErrSyntax)
+		}
+	}
+	return code, nil
 }
 
 // asAsync returns the script as the body of an async function.

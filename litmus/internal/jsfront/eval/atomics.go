@@ -132,7 +132,7 @@ func (m *machine) notify(c call) val {
 		m.unsupported("notifying where the top level has called Atomics.waitAsync")
 	}
 	if m.isAlone(p) {
-		return number(0)
+		return m.helper("$notifyAlone", c.arg(0), c.arg(1), count)
 	}
 	return m.access(ir.Instr{Op: ir.Notify}, p, count, undefined)
 }

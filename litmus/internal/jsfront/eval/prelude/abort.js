@@ -12,26 +12,35 @@ function Event(type) {
   this.target = null;
 }
 
-Event.prototype.currentTarget = getter(function () { return this.target; });
+Event.prototype.currentTarget = getter(function () { return this.$current ?? null; });
 
 function EventTarget() {}
 
+// A listener is known by its callback, and by whether it captures.
+function $captures(options) { return $pin(!!($isObject(options) ? options.capture : options)); }
+function $indexOfListener(list, f, options) { return list.findIndex((listener) => listener.f === f && listener.capture === $captures(options)); }
+
 EventTarget.prototype.addEventListener = function (type, f, options) {
-  const list = $listeners(this, type), signal = options?.signal;
-  if (f == null || signal?.aborted || list.some((listener) => listener.f === f)) return;
-  $append(list, { f, once: $pin(!!options?.once) });
-  signal?.addEventListener("abort", () => this.removeEventListener(type, f));
+  const list = $listeners(this, type), signal = options?.signal, capture = $captures(options);
+  if (f == null || signal?.aborted || $indexOfListener(list, f, capture) >= 0) return;
+  $append(list, { f, capture, once: $pin(!!options?.once) });
+  signal?.addEventListener("abort", () => this.removeEventListener(type, f, capture));
 };
 
-EventTarget.prototype.removeEventListener = function (type, f) { $call($EventEmitter.prototype.off, this, type, f); };
+EventTarget.prototype.removeEventListener = function (type, f, options) {
+  const list = $listeners(this, type), i = $indexOfListener(list, f, options);
+  if (i >= 0) list.splice(i, 1);
+};
 
 // An exception in a listener is uncaught, and does not reach the code that dispatched.
 EventTarget.prototype.dispatchEvent = function (event) {
+  if (!(event instanceof Event)) throw new TypeError("only an Event can be dispatched");
   const list = $listeners(this, event.type);
   event.target = this;
+  event.$current = this;
   for (const listener of [...list]) {
     if (!list.includes(listener)) continue;
-    if (listener.once) this.removeEventListener(event.type, listener.f);
+    if (listener.once) this.removeEventListener(event.type, listener.f, listener.capture);
     try {
       if (typeof listener.f === "function") $call(listener.f, this, event);
       else listener.f.handleEvent(event);
@@ -39,6 +48,7 @@ EventTarget.prototype.dispatchEvent = function (event) {
       process.nextTick(() => { throw error; });
     }
   }
+  event.$current = null;
   return true;
 };
 
@@ -51,21 +61,34 @@ AbortSignal.prototype.throwIfAborted = function () { if (this.$aborted) throw th
 function $newSignal() {
   const signal = $create(AbortSignal.prototype);
   signal.$aborted = $pin(false);
-  signal.addEventListener("abort", (event) => signal.onabort?.(event));
-  return signal;
+  // The handler takes its place among the listeners when it is first set.
+  const handle = (event) => signal.$handler && $call(signal.$handler, signal, event);
+  const set = (f) => {
+    signal.$handler = f;
+    signal.addEventListener("abort", handle);
+  };
+  return Object.defineProperty(signal, "onabort", { get: () => signal.$handler ?? null, set });
 }
 
 function $abort(signal, reason = new DOMException("This operation was aborted", "AbortError")) {
-  if (signal.$aborted) return signal;
+  for (const aborted of $markAborted(signal, reason)) aborted.dispatchEvent(new Event("abort"));
+  return signal;
+}
+
+// $markAborted returns a signal and those that AbortSignal.any made from it. All are aborted before any listener runs.
+function $markAborted(signal, reason, marked = []) {
+  if (signal.$aborted) return marked;
   signal.$aborted = $pin(true);
   signal.$reason = reason;
-  signal.dispatchEvent(new Event("abort"));
-  return signal;
+  $append(marked, signal);
+  signal.$followers?.forEach((follower) => $markAborted(follower, reason, marked));
+  return marked;
 }
 
 AbortSignal.abort = function (reason) { return $abort($newSignal(), reason); };
 
 AbortSignal.timeout = function (delay) {
+  $wholeNumber(delay, 2 ** 32 - 1);
   const signal = $newSignal();
   setTimeout(() => $abort(signal, new DOMException("The operation was aborted due to timeout", "TimeoutError")), delay).unref();
   return signal;
@@ -74,7 +97,7 @@ AbortSignal.timeout = function (delay) {
 AbortSignal.any = function ([...sources]) {
   const signal = $newSignal(), done = sources.find((source) => source.aborted);
   if (done) return $abort(signal, done.reason);
-  for (const source of sources) source.addEventListener("abort", () => $abort(signal, source.reason));
+  for (const source of sources) $append((source.$followers ??= []), signal);
   return signal;
 };
 

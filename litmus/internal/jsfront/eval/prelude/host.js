@@ -132,12 +132,14 @@ TextEncoder.prototype.encode = function (text = "") {
 };
 
 TextEncoder.prototype.encodeInto = function (text, bytes) {
+  if (typeof text !== "string" || !(bytes instanceof Uint8Array)) throw new TypeError("encodeInto takes a string and a Uint8Array");
   const count = Math.min(text.length, bytes.length);
   for (let i = 0; i < count; i++) bytes[i] = $ascii($codeAt(text, i));
   return { read: count, written: count };
 };
 
 TextDecoder.prototype.decode = function (source = new ArrayBuffer(0)) {
+  if (!ArrayBuffer.isView(source) && $classOf($requireObject(source)) !== "buffer") throw new TypeError("decode takes a buffer or a view");
   const bytes = ArrayBuffer.isView(source) ? new Uint8Array(source.buffer, source.byteOffset, source.byteLength) : new Uint8Array(source);
   let text = "";
   for (let i = 0; i < bytes.length; i++) text += $fromCode($ascii(bytes[i]));

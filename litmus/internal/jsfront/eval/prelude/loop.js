@@ -30,7 +30,8 @@ function $finish(result) {
     }
     if (loop.unhandled.length > 0) $uncaught(loop.unhandled[0].$value);
     if (loop.waits.length + loop.batch.length === 0 && !$keepAlive(loop.timers) && !$keepAlive(loop.immediates)) break;
-    if ($isTopLevel()) {
+    // The top level goes on with its timers only while it awaits something.
+    if ($isTopLevel() && !($isPromise(result) && result.$reactions)) {
       $assume("Timers that the top level sets never fire.");
       break;
     }
@@ -68,7 +69,7 @@ function $nextEvent({ waits, timers, immediates }) {
   const events = [];
   if (timers.length > 0) $append(events, -1);
   if (immediates.length > 0) $append(events, -2);
-  if (waits.length === 0 && events.length === 1) return $pin(events[0]);
+  if (waits.length === 0 && (events.length === 1 || $isTopLevel())) return $pin(events.at(-1));
   waits.forEach((wait, slot) => {
     if (wait) $append(events, 2 * slot);
     if (wait && !($isKnown(wait.timeout) && wait.timeout === Infinity)) $append(events, 2 * slot + 1);
@@ -82,7 +83,10 @@ function $nextEvent({ waits, timers, immediates }) {
 Atomics.waitAsync = function (view, index, expected, timeout) {
   const loop = $loop(), slot = $pin([...loop.waits, undefined].indexOf(undefined));
   const result = $join(view, index, expected, timeout, slot);
-  if ($isObject(result)) return { async: true, value: result };
+  if ($isObject(result)) {
+    $loop().timers.at(-1).$waitsAt = $placeOf(view, index);
+    return { async: true, value: result };
+  }
   if (result !== "ok") return { async: $pin(false), value: result };
   const promise = $newPromise();
   loop.waits[slot] = { promise, $site: $here(), timeout: $pinIfInfinite(+timeout) };
@@ -97,6 +101,23 @@ function $waitAlone(matches, timeout, isAsync) {
   if (!(timeout < Infinity) || timeout === undefined) $refuse("a wait that nothing can end is supported only inside a thread, on a buffer of the top level");
   if (isAsync && timeout > 0) return new Promise((resolve) => $schedule(new $Timer(resolve, $duration(timeout), ["timed-out"])));
   return $waited("timed-out", $duration(timeout));
+}
+
+function $placeOf(view, index) { return { buffer: view.buffer, byte: view.byteOffset + (index | 0) * view.BYTES_PER_ELEMENT }; }
+
+// $notifyAlone is a notify that can find only the thread's own waitAsync, which $waitAlone has made timers.
+function $notifyAlone(view, index, count) {
+  const waiting = $agent.$busy?.timers.filter((timer) => timer.$waitsAt) ?? [];
+  if (waiting.length === 0) return 0;
+  const { buffer, byte } = $placeOf(view, index), most = count === undefined ? Infinity : +count;
+  let woken = 0;
+  for (const timer of waiting) {
+    if (!(woken + 1 <= most) || timer.$waitsAt.buffer !== buffer || timer.$waitsAt.byte !== byte) continue;
+    clearTimeout(timer);
+    setImmediate(timer.$callback, "ok");
+    woken++;
+  }
+  return woken;
 }
 
 // $waited ends a wait or a yield that took at least so many ms, and returns its result.
@@ -190,6 +211,7 @@ $Timer.prototype.unref = function () {
 
 $Timer.prototype.close = function () {
   clearTimeout(this);
+  clearImmediate(this);
   return this;
 };
 
@@ -205,9 +227,12 @@ function $delay(ms) { return Math.max((ms | 0) * (ms > 0) * (ms < 2 ** 31), 1); 
 
 function setTimeout(f, delay, ...args) { return $schedule(new $Timer(f, $delay(+delay), args, false)); }
 function setInterval(f, delay, ...args) { return $schedule(new $Timer(f, $delay(+delay), args, true)); }
-function queueMicrotask(f) { $append($loop().jobs, f); }
 clearInterval = clearTimeout;
-clearImmediate = clearTimeout;
+
+function queueMicrotask(f) {
+  $requireFunction(f);
+  $append($loop().jobs, f);
+}
 
 function setImmediate(f, ...args) {
   const immediate = new $Timer(f, 0, args, false);
@@ -216,11 +241,14 @@ function setImmediate(f, ...args) {
   return immediate;
 }
 
-function clearTimeout(timer) {
+// Neither clears the other's kind.
+function clearTimeout(timer) { $clear(timer, [$loop().timers]); }
+function clearImmediate(immediate) { $clear(immediate, [$loop().immediates, $loop().batch]); }
+
+function $clear(timer, lists) {
   if (!$isObject(timer) || !timer.$callback) return;
-  const loop = $loop();
   timer.$cleared = $pin(true);
-  for (const list of [loop.timers, loop.immediates, loop.batch]) {
+  for (const list of lists) {
     const i = $indexIn(list, timer);
     if (i >= 0) $unschedule(list, i);
   }

@@ -20,7 +20,10 @@ process.addListener = process.on;
 process.off = function () { return this; };
 process.removeListener = process.off;
 process.emitWarning = $ignore;
-process.nextTick = function (f, ...args) { $append($loop().ticks, () => f(...args)); };
+process.nextTick = function (f, ...args) {
+  $requireFunction(f);
+  $append($loop().ticks, () => f(...args));
+};
 process.pid = 1;
 process.stdout = {};
 process.stdout.write = function () { return true; };
@@ -96,7 +99,7 @@ function $supportedPart(name) {
         TextDecoder,
         inspect: Object.assign((v) => $show(v), { custom: Symbol.for("nodejs.util.inspect.custom") }),
         debuglog: () => $ignore,
-        inherits: (Child, Parent) => void Object.setPrototypeOf(Child.prototype, Parent.prototype),
+        inherits: (Child, Parent) => void Object.setPrototypeOf($put(Child, "super_", 5, Parent).prototype, Parent.prototype),
       };
     case "worker_threads":
       return {
@@ -104,7 +107,10 @@ function $supportedPart(name) {
         parentPort: $nullInWorker(),
         workerData: $nullInWorker(),
         get isMainThread() { return $isTopLevel(); },
-        get threadId() { return $threadNumber(); },
+        get threadId() {
+          if ($isTopLevel()) $assume("The top level read threadId, which is 0 there. A variable that holds it is 0 in every thread.");
+          return $threadNumber();
+        },
       };
   }
 }
@@ -115,7 +121,7 @@ function $later(set, { signal, ref = true } = {}) {
     const abort = () => reject(Object.assign(new Error("The operation was aborted", { cause: signal.reason }), { name: "AbortError", code: "ABORT_ERR" }));
     if (signal?.aborted) return abort();
     const cancel = () => {
-      clearTimeout(timer);
+      timer.close();
       abort();
     };
     const timer = set((value) => {
@@ -128,13 +134,15 @@ function $later(set, { signal, ref = true } = {}) {
 }
 
 function $assertModule(strict) {
-  const check = (holds, message = "assertion failed") => {
-    if (!holds) throw message instanceof Error ? message : Object.assign(new Error(message), { name: "AssertionError", code: "ERR_ASSERTION" });
+  const check = (holds, message = "assertion failed", facts = {}) => {
+    if (!holds) throw message instanceof Error ? message : Object.assign(new Error(message), { name: "AssertionError", code: "ERR_ASSERTION" }, facts);
   };
-  const compare = (test) => (a, b, message) => test(a, b) || check(false, message ?? `got ${$show(a)}, to compare with ${$show(b)}`);
+  const compare = (test) => (actual, expected, message) => {
+    if (!test(actual, expected)) check(false, message ?? `got ${$show(actual)}, to compare with ${$show(expected)}`, { actual, expected });
+  };
   const equal = strict ? Object.is : (a, b) => a == b || Object.is(a, b);
   const module = Object.assign((holds, message) => check(holds, message), {
-    ok: check,
+    ok: (holds, message) => check(holds, message),
     fail: (message) => check(false, message),
     equal: compare(equal),
     notEqual: compare((a, b) => !equal(a, b)),
@@ -157,47 +165,78 @@ function $assertModule(strict) {
 }
 
 function $deeplyEqual(a, b, equal) {
-  if (!$isObject(a) || !$isObject(b)) return equal(a, b);
-  if (a.$entries || $classOf(a) === "buffer") $refuse("comparing a Map, a Set or a buffer deeply is not supported");
-  const keys = $keys(a), sameType = equal !== Object.is || $getPrototype(a) === $getPrototype(b);
-  return sameType && keys.length === $keys(b).length && keys.every((key) => key in b && $deeplyEqual(a[key], b[key], equal));
+  if (!$isObject(a) || !$isObject(b)) return !$isObject(a) && !$isObject(b) && equal(a, b);
+  if (a === b) return true;
+  const strict = equal === Object.is;
+  if (typeof a === "function" || $show(a) !== $show(b) || (strict && $getPrototype(a) !== $getPrototype(b))) return false;
+  const keysOf = (v) => $allKeys(v).filter((key) => (strict || typeof key === "string") && $isEnumerable(v, key));
+  const keys = keysOf(a), hidden = $hiddenParts(b);
+  if (keys.length !== keysOf(b).length || !$hiddenParts(a).every((part, i) => $deeplyEqual(part, hidden[i], equal))) return false;
+  return keys.every((key) => $isEnumerable(b, key) && $deeplyEqual(a[key], b[key], equal));
 }
 
-function $EventEmitter() {}
+// $hiddenParts lists what a deep comparison sees of an object beside its enumerable properties.
+function $hiddenParts(v) {
+  if (v.$entries || $classOf(v) === "buffer" || v instanceof DataView) $refuse("comparing a Map, a Set, a buffer or a DataView deeply is not supported");
+  if (v.$isError) return [v.name, v.message, v.cause, v.errors];
+  if (Array.isArray(v)) return [v.length];
+  return [v instanceof RegExp ? `${v}` : (v.$time ?? v.$primitive)];
+}
+
+// An emitter keeps its own listeners, even if its prototype is an emitter too.
+function $EventEmitter() { if ($flags(this, "$events") < 0) this.$events = $create(null); }
 function $listeners(emitter, event) { return ((emitter.$events ??= $create(null))[event] ??= []); }
+function $isListener(f, wanted) { return f === wanted || f.listener === wanted; }
 $EventEmitter.prototype.addListener = $EventEmitter.prototype.on;
 $EventEmitter.prototype.removeListener = $EventEmitter.prototype.off;
-$EventEmitter.prototype.listenerCount = function (event) { return $listeners(this, event).length; };
 $EventEmitter.prototype.setMaxListeners = function () { return this; };
 
+$EventEmitter.prototype.listenerCount = function (event, wanted) {
+  return $listeners(this, event).filter((f) => wanted == null || $isListener(f, wanted)).length;
+};
+
 $EventEmitter.prototype.on = function (event, f) {
-  $append($listeners(this, event), { f });
+  $requireFunction(f);
+  if (this.$events?.newListener?.length > 0) this.emit("newListener", event, f.listener ?? f);
+  $append($listeners(this, event), f);
   return this;
 };
 
 $EventEmitter.prototype.once = function (event, f) {
-  $append($listeners(this, event), { f, once: true });
+  $requireFunction(f);
+  let fired = $pin(false); // an emit that is under way has its own copy of the list
+  const first = (...args) => {
+    if (fired) return;
+    fired = $pin(true);
+    this.removeListener(event, first);
+    return $apply(f, this, args);
+  };
+  first.listener = f;
+  this.on(event, first);
   return this;
 };
 
-$EventEmitter.prototype.off = function (event, f) {
-  const list = $listeners(this, event), i = list.findLastIndex((listener) => listener.f === f);
-  if (i >= 0) list.splice(i, 1);
+$EventEmitter.prototype.off = function (event, wanted) {
+  $requireFunction(wanted);
+  const list = $listeners(this, event), i = list.findLastIndex((f) => $isListener(f, wanted));
+  if (i < 0) return this;
+  const [f] = list.splice(i, 1);
+  if (this.$events.removeListener?.length > 0) this.emit("removeListener", event, f.listener ?? f);
   return this;
 };
 
-$EventEmitter.prototype.removeAllListeners = function (event) {
-  if (event === undefined) this.$events = undefined;
-  else $listeners(this, event).length = 0;
+$EventEmitter.prototype.removeAllListeners = function (...events) {
+  if (this.$events?.removeListener?.length > 0) $refuse("removeAllListeners is not supported while removeListener has a listener");
+  if (events.length === 0) this.$events = $create(null);
+  else $listeners(this, events[0]).length = 0;
   return this;
 };
 
 $EventEmitter.prototype.emit = function (event, ...args) {
   const list = [...$listeners(this, event)];
-  if (event === "error" && list.length === 0) throw args[0];
-  for (const { f, once } of list) {
-    if (once) this.off(event, f);
-    $apply(f, this, args);
+  if (event === "error" && list.length === 0) {
+    throw args[0] instanceof Error ? args[0] : Object.assign(new Error("Unhandled error."), { code: "ERR_UNHANDLED_ERROR", context: args[0] });
   }
+  for (const f of list) $apply(f, this, args);
   return list.length > 0;
 };
