@@ -106,6 +106,9 @@ func Example_k_banningThinAir() {
 
 // The tour writes the traps in Go, and docs/proposing-a-fix.md has them as files. That page itself runs trap 3.
 func TestTheFilesOfTheTrapsFailAsTheTourDoes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it repeats the searches of the tour")
+	}
 	trap := func(name string) jsmm.Model {
 		return must(cat.ParseFile("examples/models/trap-" + name + ".cat")).(jsmm.Model)
 	}

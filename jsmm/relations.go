@@ -31,16 +31,16 @@ var OnByte = eventsOnByteK
 // Size returns the set of accesses of the given size, which is 1, 2, 4 or 8 bytes. Init is in none.
 func Size(bytes int) expr.Set { return accessesOfSize(bytes) }
 
-// SB, sequenced-before, is the order of one thread's events.
+// SB (sequenced-before) is the order of one thread's events.
 var SB = sequencedBefore
 
-// ASW, additional-synchronizes-with, is order that the host gives, as by starting a worker or waking one.
+// ASW (additional-synchronizes-with) is order that the host gives, as by starting a worker or waking one.
 var ASW = additionalSynchronizesWith
 
-// RBF, reads-byte-from, goes from a write to a read that takes byte k from it. See [OnByte] for k.
+// RBF (reads-byte-from) goes from a write to a read that takes byte k from it. See [OnByte] for k.
 var RBF = readsByteFrom
 
-// RF, reads-from, goes from a write to a read that takes at least one byte from it.
+// RF (reads-from) goes from a write to a read that takes at least one byte from it.
 var RF = readsFrom
 
 // SameRange relates accesses to exactly the same bytes.
@@ -49,12 +49,12 @@ var SameRange = sameBytes
 // Overlap relates accesses that share a byte.
 var Overlap = someCommonByte
 
-// SW, synchronizes-with, goes from a SeqCst write to a SeqCst read of the same bytes that reads from it. It
+// SW (synchronizes-with) goes from a SeqCst write to a SeqCst read of the same bytes that reads from it. It
 // also holds [ASW]. This is the simplified form of §3.2. Inside a model, SW stands for that model's own
 // definition; see [Model.WithSW].
 var SW = RF.And(SameRange).From(SeqCst).To(SeqCst).Or(ASW).Named(swName)
 
-// HB, happens-before, is a chain of [SB] and [SW]. Init also happens before each access to its bytes.
+// HB (happens-before) is a chain of [SB] and [SW]. Init also happens before each access to its bytes.
 var HB = SB.Or(SW, initFirst).Plus().Named("hb")
 
 var initFirst = Overlap.From(Init).To(Reads.Or(Writes).Minus(Init)).Named("init")
@@ -87,6 +87,6 @@ var Ctrl = controlDependency
 // axioms. The two orders are chosen independently.
 var MO = modificationOrder
 
-// FR, from-reads, goes from a read to a write that replaces a byte which the read took: a write of that byte
+// FR (from-reads) goes from a read to a write that replaces a byte which the read took: a write of that byte
 // that follows the byte's source in [MO]. It relates no read-modify-write to itself.
 var FR = RBF.Inverse().Then(MO).To(OnByte).AnyByte().Minus(expr.Identity()).Named("fr")
