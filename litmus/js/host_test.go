@@ -4,6 +4,10 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/tearfree/tearfree/jsmm"
+	"github.com/tearfree/tearfree/litmus"
+	"github.com/tearfree/tearfree/litmus/js"
 )
 
 // TestHostMembersExist asks Node.js for the members of each object. One that is missing here would be
@@ -105,6 +109,19 @@ func TestHostIsNodes(t *testing.T) {
 	for _, c := range cases {
 		if got := node(source(c[0])); got != c[1] {
 			t.Errorf("%s\nnode gives %s, and the table %s", c[0], got, c[1])
+		}
+	}
+}
+
+func TestAnMJSFileIsStrict(t *testing.T) {
+	const source = `let r; thread(function () { try { Object.freeze({ a: 1 }).a = 2; } catch (e) { r = e.name; } });`
+	for name, want := range map[string]string{"t.js": "undefined", "t.mjs": "TypeError"} {
+		p, err := js.Parse(name, []byte(source))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r, err := litmus.Explore(t.Context(), p, jsmm.ECMA262, litmus.Options{}); err != nil || r.Outcomes[0].Get("r") != want {
+			t.Errorf("%s: got %v, %v; want %s", name, r, err, want)
 		}
 	}
 }

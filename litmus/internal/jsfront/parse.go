@@ -71,9 +71,12 @@ func Lower(s Script) (*ir.Program, error) {
 		return nil, err
 	}
 	program.Script.AsyncOutside = program.Script.AsyncOutside || awaits
-	program.Script.Text, program.Script.Strict = s.Text, s.IsModule
+	program.Script.Text, program.Script.Strict = s.Text, s.isStrict()
 	return program, nil
 }
+
+// isStrict reports whether the script is a module, by its imports or by its name.
+func (s Script) isStrict() bool { return s.IsModule || strings.HasSuffix(s.File.Name, ".mjs") }
 
 // compile returns the bytecode of the script, or of the async function that it is.
 func (s Script) compile(async bool) (*bytecode.Function, error) {
@@ -81,7 +84,7 @@ func (s Script) compile(async bool) (*bytecode.Function, error) {
 	if err != nil {
 		return nil, err
 	}
-	code, failure := bytecode.Compile(tree, bytecode.Options{Locate: s.Locate, Strict: s.IsModule, Async: async})
+	code, failure := bytecode.Compile(tree, bytecode.Options{Locate: s.Locate, Strict: s.isStrict(), Async: async})
 	if failure != nil {
 		return nil, s.File.Wrap(failure.Offset, failure.Err)
 	}
