@@ -117,3 +117,17 @@ func TestWasmRefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestWasmLetsNoTimePass(t *testing.T) {
+	for body, want := range map[string]string{
+		"const start = Date.now(); await 0; r = Date.now() - start > 100;": "r=false",
+		"setTimeout(() => (r = 1), 1); setImmediate(() => (r = 2));":       "r=1",
+	} {
+		source := memory + "let r; thread(async () => {" + body + "});"
+		for _, row := range observe(t, source, jsmm.ECMA262, engine.Options{Iterations: 2, Wasm: true}) {
+			if row.Times > 0 && (row.Outcome.String() != want || row.Standing != engine.Seen) {
+				t.Errorf("%s: %v is %v, want only %s", body, row.Outcome, row.Standing, want)
+			}
+		}
+	}
+}

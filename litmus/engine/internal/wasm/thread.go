@@ -177,8 +177,16 @@ func (t *thread) instruction(in *ir.Instr) {
 		t.emit(atomicFence)
 	case ir.Throw, ir.Refuse:
 		t.emit(op(unreachable))
-	case ir.WaitAsync, ir.Await:
+	case ir.WaitAsync:
 		t.refuse(errAsync)
+	case ir.Await:
+		// With no clock, the thread goes straight on, which is one of the allowed runs: no wait lags, and an
+		// immediate runs before a timer. A loop of immediates might then wait for ever for that timer.
+		immediateCanWin := in.Events == ir.TimerFires|ir.ImmediateRuns && len(t.Loops) == 0
+		if in.Events != ir.Lag && !immediateCanWin {
+			t.refuse(errAsync)
+		}
+		t.set(in.Dst, t.constant(value.OfNumber(-2)))
 	default:
 		t.access(in)
 	}
