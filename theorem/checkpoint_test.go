@@ -65,6 +65,7 @@ func storedCheckpoint(t *testing.T, file, name string) (path string) {
 // testdata/version1.json has checkpoints as the first release wrote them, each of a search that it found
 // clear up to 4 accesses on 2 bytes. It had no buffer as wide as an access, which revised and strong can notice.
 func TestVersion1VouchesOnlyForWhatItCovered(t *testing.T) {
+	takesSeconds(t)
 	reach := expr.Fix(func(v []expr.Rel) []expr.Rel { return []expr.Rel{jsmm.SB.Or(jsmm.RF, v[0].Then(v[0]))} }, "reach")[0]
 	for name, c := range map[string]struct {
 		claim         theorem.Theorem

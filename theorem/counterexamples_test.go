@@ -53,6 +53,7 @@ func ExampleSearcher_Counterexamples() {
 }
 
 func TestSchemesThatAreRightAloneMayBeWrongTogether(t *testing.T) {
+	takesSeconds(t)
 	mixed, err := compile.Mix(compile.ARMv8, compile.ARMv8Fenced)
 	if err != nil {
 		t.Fatal(err)
@@ -68,6 +69,7 @@ func TestSchemesThatAreRightAloneMayBeWrongTogether(t *testing.T) {
 }
 
 func TestALoadOrAStoreMayCompileToAnRMW(t *testing.T) {
+	takesSeconds(t)
 	exchange := []event.Op{x86.LockedLoad, x86.LockedStore}
 	byLoad, byStore := x86.Scheme, x86.Scheme
 	byLoad.AtomicLoad, byLoad.AtomicStore = exchange, []event.Op{x86.Store}

@@ -54,6 +54,7 @@ func relaxedCompareExchange() compile.Scheme {
 }
 
 func TestACompareExchangeRowIsSearched(t *testing.T) {
+	takesSeconds(t)
 	claim := theorem.Compiles(jsmm.Revised, relaxedCompareExchange())
 	c := requireSize(t, claim, theorem.Bound{Events: 5, Bytes: 4}, 4, theorem.Auto, theorem.Embedded)
 	requireShown(t, c, relaxedCompareExchange(), jsmm.Revised)

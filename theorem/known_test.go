@@ -20,6 +20,13 @@ import (
 	"github.com/tearfree/tearfree/unisize/x86"
 )
 
+// takesSeconds skips a slow test under -short.
+func takesSeconds(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes seconds")
+	}
+}
+
 func search(t testing.TB, s theorem.Searcher, claim theorem.Theorem, b theorem.Bound) *theorem.Result {
 	t.Helper()
 	r, err := s.Search(t.Context(), claim, b)
@@ -80,6 +87,7 @@ func TestKnownCounterexamples(t *testing.T) {
 }
 
 func TestKnownToHold(t *testing.T) {
+	takesSeconds(t)
 	// The embedded solver is slower, so it gets smaller bounds. BenchmarkSearch has the largest.
 	size := 4
 	if sat.Find() != sat.Embedded {
@@ -119,6 +127,7 @@ func TestOriginalAndRevisedAreIncomparable(t *testing.T) {
 }
 
 func TestASchemeWithoutItsFenceFails(t *testing.T) {
+	takesSeconds(t)
 	for scheme, store := range map[*compile.Scheme][]event.Op{
 		new(x86.Scheme):   {x86.Store},
 		new(power.Scheme): {power.Store},

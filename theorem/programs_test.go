@@ -212,9 +212,7 @@ func TestNoProgramContradictsAVerdict(t *testing.T) {
 
 // Each fault narrows what a theorem is taken to be about, and the test above must notice.
 func TestANarrowTheoremIsContradicted(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it tests a test")
-	}
+	takesSeconds(t)
 	for name, narrow := range map[string]func(edit) (_ theorem.Theorem, changed bool){
 		"every row is atomic": func(e edit) (theorem.Theorem, bool) { return e.claim.WithAtomicRows() },
 		"there is one wide buffer": func(e edit) (theorem.Theorem, bool) {

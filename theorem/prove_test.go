@@ -73,6 +73,7 @@ func TestAProofSaysWhatItCovers(t *testing.T) {
 }
 
 func TestRewordingsAreProvedEquivalent(t *testing.T) {
+	takesSeconds(t)
 	// Each turns an axiom round, or writes hb another way.
 	stale := expr.Empty("stale", jsmm.RBF.And(jsmm.HB.To(jsmm.OnByte.And(jsmm.Writes)).Then(jsmm.HB)))
 	step := jsmm.HB.Term().Args()[0].Args()[0].Rel()
@@ -92,6 +93,7 @@ func TestRewordingsAreProvedEquivalent(t *testing.T) {
 }
 
 func TestBrokenModelsAreRefutedOrNotProved(t *testing.T) {
+	takesSeconds(t)
 	for _, broken := range mutant.All() {
 		proof, err := theorem.Prove(t.Context(), broken.Theorem())
 		if c := proof.Counterexample(); err != nil || proof.Proved() || c == nil || c.Events != broken.FailsAt {
@@ -131,6 +133,7 @@ func TestWhatIsNeverProved(t *testing.T) {
 
 // TestNothingIsProvedThatASearchRefutes also counts, of the claims that look true, those that are proved.
 func TestNothingIsProvedThatASearchRefutes(t *testing.T) {
+	takesSeconds(t)
 	checkEdits(t, proptest.Tally{"refuted": 5, "proved": 3}, func(ctx context.Context, roll sketch.Dice, tally proptest.Tally) string {
 		e := randomEdit(roll)
 		e.bound.Events, e.bound.Unaligned = 3, e.bound.Unaligned && e.claim.Name().Target == ""
