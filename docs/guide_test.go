@@ -133,7 +133,7 @@ func Example_proof() {
 	// Output:
 	// proved: true
 	// not covered: unaligned accesses (--unaligned)
-	// not covered: accesses before or after the threads
+	// not covered: growable buffers, and accesses before or after the threads
 	// not covered: accesses with the proposed acqrel order
 	// not covered: the proposed fences
 }
