@@ -112,7 +112,7 @@ func TestEveryMethodAgreesOnAnExecution(t *testing.T) {
 
 			// The encoding may admit too much where it has a fixed point or chooses write-backs for a premise, but never too little.
 			premise, suspect, err := theorem.AskSolver(t.Context(), e.claim, division, e.bound, s)
-			exact := !strings.Contains(e.String(), "\nf = ") && !(s.Vocabulary.WritesBack && e.claim.Name().Target == "")
+			exact := !strings.Contains(e.String(), "\nf = ") && (!s.Vocabulary.WritesBack || e.claim.Name().Target != "")
 			if err != nil || d.Premise && !premise || exact && premise && !d.Premise || !d.Holds && !suspect {
 				fail("Decide says %+v, and the solver premise=%t suspect=%t, %v", d, premise, suspect, err)
 			}

@@ -123,7 +123,7 @@ func contradicts(ctx context.Context, e edit, source string, tally proptest.Tall
 	scheme, compiled := e.allows.(compile.Scheme)
 	switch {
 	case compiled && err != nil: // it has mixed sizes, or fences that the scheme lacks
-		return false, nil
+		return false, ctx.Err()
 	case err != nil || premise.Race && e.claim.Name().Theorem == "sc-drf":
 		return false, err
 	}

@@ -76,7 +76,7 @@ func termsWith(axioms []expr.Axiom, inputs ...graph.Input) map[*expr.Term]bool {
 type contact struct {
 	// A relation may lead from that Init to itself, out to another event, or in from another.
 	self, out, in bool
-	// surely says that a set has that Init. One that may have it has self.
+	// surely says that a set has that Init, or that a relation leads from it to itself. If it only may, self says so.
 	surely bool
 	// leaks says that the term may hold of other events just because that Init is there.
 	leaks bool
@@ -147,7 +147,7 @@ func contactOf(t *expr.Term, family model.Family, known map[*expr.Term]contact) 
 	case expr.OpIntersect:
 		c.self, c.out, c.in, c.surely = a.self && b.self, a.out && b.out, a.in && b.in, a.surely && b.surely
 	case expr.OpDifference:
-		c.self, c.out, c.in = a.self && !(t.IsSet() && b.surely), a.out, a.in
+		c.self, c.out, c.in = a.self && !b.surely, a.out, a.in
 		c.surely = a.surely && !b.self
 	case expr.OpProduct:
 		c.self, c.out, c.in = a.self && b.self, a.self, b.self
