@@ -14,7 +14,12 @@ type Number interface {
 	constraints.Integer | constraints.Float
 }
 
+const usualNaN = 0x7ff8 << 48
+
 // Encode returns the bytes that a typed array stores for n: little-endian, in two's complement or IEEE 754.
+//
+// There are many NaNs. [math.NaN] becomes the one that engines store for JavaScript's NaN, and any other keeps
+// its bits. A program can read a NaN from any of them, so record such a read by its bits, as an integer.
 func Encode[T Number](n T) Value {
 	t := reflect.TypeFor[T]()
 	var bits uint64
@@ -23,6 +28,9 @@ func Encode[T Number](n T) Value {
 		bits = uint64(math.Float32bits(float32(n)))
 	case reflect.Float64:
 		bits = math.Float64bits(float64(n))
+		if bits == math.Float64bits(math.NaN()) {
+			bits = usualNaN
+		}
 	default:
 		bits = uint64(n)
 	}
@@ -31,7 +39,7 @@ func Encode[T Number](n T) Value {
 
 // Decode returns the number that a typed array of T reads from v. Bytes have no type of their own, so the
 // same value is -1 as an int8 and 255 as a uint8. It is an error if v does not have the size of a T, as when
-// it is the Writes of an event that only reads.
+// it is the Writes of an event that only reads, or of Init, which lists none of its zeroes.
 func Decode[T Number](v Value) (T, error) {
 	t := reflect.TypeFor[T]()
 	if len(v) != int(t.Size()) {

@@ -16,7 +16,7 @@ import (
 // may cover the same bytes. An access to a float is never tear-free.
 //
 // [Builder.Build] reports an index outside the array, an atomic access to a float, and an access to an array
-// whose bytes are not a whole number of elements.
+// that JavaScript could not make: one that is misaligned, ends within an element, or overruns its buffer.
 type Array[T event.Number] event.Range
 
 // Load appends to t a read of element i that returns value.
@@ -53,6 +53,10 @@ func (a Array[T]) add(t Thread, i int, e event.Event) event.ID {
 	switch {
 	case a.Size%size != 0:
 		t.b.draft.Fail(id, -1, fmt.Sprintf("its array has %d bytes, which is not a whole number of %v elements", a.Size, element))
+	case a.Index%size != 0:
+		t.b.draft.Fail(id, -1, fmt.Sprintf("its array starts at byte %d, which is not a multiple of %d", a.Index, size))
+	case t.b.Init(e.Range) >= 0 && !t.b.draft.Events[t.b.Init(e.Range)].Range.Contains(event.Range(a)):
+		t.b.draft.Fail(id, -1, fmt.Sprintf("its array, %v, does not lie within its buffer", event.Range(a)))
 	case i < 0 || i >= a.Size/size:
 		t.b.draft.Fail(id, -1, fmt.Sprintf("index %d lies outside its array, whose length is %d", i, a.Size/size))
 	case isFloat && e.Mode.IsAtomic():

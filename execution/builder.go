@@ -96,8 +96,11 @@ func (b *Builder) Tot(order ...event.ID) { b.tot = slices.Clone(order) }
 // Build returns the execution, or an [*Error].
 //
 // It finds a source for the bytes that [Builder.ReadsFrom] left open. If one write has all the open bytes of
-// a read, that is their source. Otherwise each byte takes the write that has its value. Build never guesses:
-// if several writes fit, or none, that is an error.
+// a read, that is their source, but for a byte that the reader's thread has since stored again. Otherwise each
+// byte takes the write that has its value. If several writes fit, or none, that is an error.
+//
+// So a narrower write of another thread is passed over if it stores what a wider write has there already. If
+// the read may have seen it, say so with ReadsFrom.
 func (b *Builder) Build() (*Execution, error) {
 	sources, fault := b.draft.Infer()
 	if fault != nil {

@@ -89,7 +89,7 @@ func (d *Draft) ReadsFrom(read, write event.ID, bytes []int) {
 
 // Infer returns the sources, with those not yet chosen, the open ones, inferred from values. A write explains
 // a byte if it writes the value that was read there. If one write explains all the open bytes of a read, it is
-// their source. Otherwise each byte takes the write that explains it. Infer never picks among several.
+// their source. Otherwise each byte takes the write that explains it. If several do, that is a fault.
 func (d *Draft) Infer() ([][]event.ID, *Fault) {
 	if d.Fault != nil {
 		return nil, d.Fault
@@ -118,13 +118,27 @@ func (d *Draft) Infer() ([][]event.ID, *Fault) {
 			case 0:
 				return nil, fault(id, k, fmt.Sprintf("no event writes %d there", d.Events[id].Reads[i]))
 			case 1:
-				sources[id][i] = fits[0]
+				sources[id][i] = d.unhidden(fits[0], id, i)
 			default:
 				return nil, fault(id, k, fmt.Sprintf("any of events %v could be its source: choose with ReadsFrom", fits))
 			}
 		}
 	}
 	return sources, nil
+}
+
+// unhidden returns a write that explains a byte of a read. If the reader's own thread has since stored the
+// same value there, it returns that later write instead, since the earlier one can no longer be seen.
+func (d *Draft) unhidden(write event.ID, read, offset int) event.ID {
+	thread := d.Events[read].Thread
+	for _, later := range d.explaining(read, []int{offset}) {
+		first := &d.Events[write]
+		follows := first.Mode == event.Init || first.Thread == thread && write < later
+		if follows && d.Events[later].Thread == thread && int(later) < read {
+			write = later
+		}
+	}
+	return write
 }
 
 // explaining returns the writes that explain the bytes of a read at all the given offsets.
