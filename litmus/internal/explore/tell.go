@@ -33,6 +33,17 @@ func (l *Leaf) Run() *story.Run {
 		stepOf[s.ops[id].events.All.First] = len(run.Steps)
 		run.Steps = append(run.Steps, s.stepFor(id))
 	}
+	for i, id := range order {
+		for _, src := range s.sourcesOf(&s.ops[id]) {
+			step := slices.Index(order, src.write)
+			if src.write == initial || s.ops[src.write].phase == graph.Before {
+				step = story.Start
+			} else if step < 0 {
+				step = story.Beyond
+			}
+			run.Steps[i].Sources = append(run.Steps[i].Sources, step)
+		}
+	}
 	for _, h := range run.Hangs {
 		hasSteps := slices.ContainsFunc(run.Steps[len(run.Steps)-run.Cycle:], func(step story.Step) bool { return step.Thread == h.Thread })
 		if h.Spins && !hasSteps {

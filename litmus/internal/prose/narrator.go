@@ -80,12 +80,32 @@ func (n *narrator) origin(s *story.Step) ir.Origin { return n.program.Codes()[s.
 // perform takes the next step, and returns the words to add if it reads a value that is not the latest.
 func (n *narrator) perform(s *story.Step) (stale string) {
 	if latest := n.latest(s.At); s.Reads() && latest != s.Read {
-		stale = fmt.Sprintf(", although it holds %s by now", n.value(s, latest))
+		stale = fmt.Sprintf(", although it holds %s by now", n.value(s, latest)) + n.sources(s)
 	}
 	if s.Writes() {
 		n.write(s.At, s.Written)
 	}
 	return stale
+}
+
+// sources returns the words for the writes that a read takes, if the run has them.
+func (n *narrator) sources(s *story.Step) string {
+	var writes []string
+	for _, step := range s.Sources {
+		words := "the initial contents"
+		if step >= len(n.run.Steps) {
+			words = "a write that is still to come"
+		} else if step != story.Start {
+			words = "step " + strconv.Itoa(n.lineOf[step])
+		}
+		if !slices.Contains(writes, words) {
+			writes = append(writes, words)
+		}
+	}
+	if len(writes) == 0 {
+		return ""
+	}
+	return "; it comes from " + listInWords(writes)
 }
 
 // rivals returns the words for the earlier lines that a line races with.

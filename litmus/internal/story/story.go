@@ -5,6 +5,7 @@ package story
 import (
 	"cmp"
 	"encoding/binary"
+	"math"
 	"slices"
 
 	"github.com/tearfree/tearfree/event"
@@ -107,7 +108,19 @@ type Step struct {
 	At            event.Range
 	Read, Written uint64
 	Woken         []event.Thread
+	// Sources are the steps that a read takes its bytes from. They may be left out if it reads the latest value.
+	Sources []int
+	// Late marks a timeout or a timer that came only because nothing else could move.
+	Late bool
 }
+
+// The sources that are no step.
+const (
+	// Start gives the bytes that memory holds when the threads start.
+	Start = -1
+	// Beyond is a write that the run ends too soon to have. So is any index past its steps.
+	Beyond = math.MaxInt32
+)
 
 // Reads reports whether the step reads memory.
 func (s *Step) Reads() bool {
