@@ -20,6 +20,7 @@ func facts(d *model.Definition) model.Facts {
 		InitBlind:     m.ignoresHowInitIsSplit(),
 		BufferBlind:   m.ignoresBuffers(),
 		Interleaved:   m.isInterleavedWithoutRaces(),
+		Viewed:        m.isBoundedByViews(),
 	}
 }
 
@@ -86,6 +87,12 @@ func (m inspection) isInterleavedWithoutRaces() bool {
 		return m.hasExactly(acqRelAxioms()...)
 	}
 	return m.swIs(SW) && (m.isRepaired() || m.hasExactly(sequentialAxioms()...))
+}
+
+// isBoundedByViews: the axioms are just those of the standard or of the draft. The search by views uses each of
+// them, Tear-Free Reads included, and takes every interleaving to be valid.
+func (m inspection) isBoundedByViews() bool {
+	return m.isInterleavedWithoutRaces() && (m.swIs(AcqRelSW) || m.isRepaired() && m.doesNotTear())
 }
 
 // isRepaired reports whether the axioms are those of Revised, with either form of Tear-Free Reads or none.

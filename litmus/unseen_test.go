@@ -34,8 +34,12 @@ func verifySource(t rapid.TB, source string, options litmus.VerifyOptions) (*lit
 	return p, v
 }
 
-// byExecutions ends a program with a race that is allowed, so that the search is over executions.
-const byExecutions = "\nthread(() => { x[60] = 1; }); thread(() => { x[60] = 2; });"
+// These end a program with a race that is allowed. The search is then by views, or if two reads could each see a
+// write that follows the other, over executions.
+const (
+	byViews      = "\nthread(() => { x[60] = 1; }); thread(() => { x[60] = 2; });"
+	byExecutions = "\nthread(() => { x[61]; x[60] = 1; }); thread(() => { x[60]; x[61] = 1; });"
+)
 
 func TestUnreached(t *testing.T) {
 	// In each source, § stands before each statement that must be listed.
@@ -62,9 +66,9 @@ func TestUnreached(t *testing.T) {
 			before := strings.Join(parts[:i], "")
 			want = append(want, litmus.Position{File: "t.js", Line: 1 + strings.Count(before, "\n"), Column: len(before) - strings.LastIndex(before, "\n")})
 		}
-		for _, end := range []string{"", byExecutions} {
+		for _, end := range []string{"", byViews, byExecutions} {
 			_, v := verifySource(t, strings.ReplaceAll(source, "§", "")+end, litmus.VerifyOptions{AllowRaces: end != ""})
-			if !v.OK() || !slices.Equal(v.Unreached, want) || (v.States == 0) != (end != "") {
+			if !v.OK() || !slices.Equal(v.Unreached, want) || (v.States == 0) != (end == byExecutions) {
 				t.Errorf("%s%s\ngot %v, want %v\n%v", source, end, v.Unreached, want, v)
 			}
 		}
@@ -105,7 +109,7 @@ func TestUnreachedIsWhereNoAssertFails(t *testing.T) {
 		if !v.OK() {
 			t.Fatal(source, v)
 		}
-		tally.Count("by executions", v.States == 0)
+		tally.Count("racy", racy)
 		lines := strings.Split(source, "\n")
 		for i, line := range lines {
 			if !strings.HasPrefix(line, probe) {
@@ -125,7 +129,7 @@ func TestUnreachedIsWhereNoAssertFails(t *testing.T) {
 			checkUnreduced(t, ir.Of(p), len(v.Unreached))
 		}
 	})
-	tally.Require(t, 4, "by executions", "reached", "unreached", "unreduced")
+	tally.Require(t, 4, "racy", "reached", "unreached", "unreduced")
 }
 
 // checkUnreduced demands that both searches, with no shortcut, leave so many statements unreached.

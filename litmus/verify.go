@@ -101,8 +101,9 @@ func (v *Verification) String() string {
 // and stops at the first.
 //
 // Under a model that is known to be SC-DRF it searches the states of p's interleavings. That needs no bound
-// on loops, and scales to many threads, but leaves out executions that justify themselves. Under any other
-// model, or if races are allowed, it searches executions as [Explore] does.
+// on loops, and scales to many threads, but leaves out executions that justify themselves. For acquire-release
+// atomics, and if races are allowed, the states also hold the writes that each thread can still read. Under any
+// other model, or where those states cannot decide, it searches executions as [Explore] does.
 //
 // If ctx ends or a limit is passed, it returns that error together with an incomplete result. With any other
 // error there is no result.
@@ -133,9 +134,11 @@ func Verify(ctx context.Context, p *Program, m Model, options VerifyOptions) (*V
 		}
 	case err != nil:
 		v.Incomplete = err
+	case found.Cut != nil && found.Declined != nil:
+		v.Incomplete = fmt.Errorf("%w; and %w", found.Declined, found.Cut)
 	case found.Cut != nil:
 		v.Incomplete = found.Cut
-	case found.OnlyInterleavings:
+	case found.Ungrounded:
 		v.Assumptions = append(v.Assumptions, prose.NoSelfJustification)
 	case found.ThinAir:
 		v.Assumptions = append(v.Assumptions, prose.OnlyConstants)

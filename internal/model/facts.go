@@ -28,6 +28,9 @@ type Facts struct {
 	// the paper's, and wait and notify synchronise. It says nothing of a program with proposed events
 	// that the model's Language has.
 	Interleaved bool
+	// Viewed: the axioms are those of today's standard or of the acquire-release draft, on which the search by
+	// views in package states rests. Every interleaving is valid.
+	Viewed bool
 
 	// Coherent: each byte is sequentially consistent. Implies Forward and Overwriting.
 	Coherent bool

@@ -2,7 +2,8 @@
 //
 // The explorer (package explore) lists executions. It serves every program and model, but it must unroll
 // loops, and its cost grows with the length of a run. The search over states (package states) needs no bound
-// on loops and scales to many threads, but it covers only the programs and models that states.Applies accepts.
+// on loops and scales to many threads, but it covers only the built-in models. It searches the interleavings if
+// states.Applies, and otherwise, or past a race, it searches by views, which may decline.
 //
 // A request has a goal, and plan gives the attempts for that goal in order. Each attempt either settles the
 // request, or leaves it to the next. Budgets count work, not time, so every machine gives the same answer.
@@ -50,7 +51,8 @@ type Request struct {
 	// ProgressOfStates is to the search over states what the task's Progress is to the explorer.
 	ProgressOfStates func(states, bytes int)
 
-	small *finishedSearch // by exploreIfSmall, which exploreFully would only repeat
+	small    *finishedSearch // by exploreIfSmall, which exploreFully would only repeat
+	declined error           // by the search by views
 }
 
 type finishedSearch struct {
@@ -65,8 +67,10 @@ type Answer struct {
 	Unroll int
 	// States is how many states were visited, or 0 if the answer is the explorer's.
 	States int
-	// OnlyInterleavings says that the answer leaves out any executions that justify themselves.
-	OnlyInterleavings bool
+	// Ungrounded says that the answer leaves out any executions that justify themselves.
+	Ungrounded bool
+	// Declined says why the search by views left the request to the explorer, or is nil.
+	Declined error
 
 	// Fault is the one that FirstFault or FirstHang found, if any, and Run shows it.
 	Fault          states.Faults
@@ -86,6 +90,7 @@ func Run(ctx context.Context, r Request) (Answer, error) {
 	for _, try := range plan(r) {
 		found, settled, err := try(ctx, &r)
 		if settled {
+			found.Declined = r.declined
 			return found, err
 		}
 		if len(found.Outcomes) >= len(best.Outcomes) {
@@ -101,11 +106,12 @@ func Run(ctx context.Context, r Request) (Answer, error) {
 // plan is the one place that chooses a search.
 func plan(r Request) []attempt {
 	byStates := states.Applies(r.Model, r.Program)
+	byViews := r.Model.Viewed
 	switch r.Goal {
 	case Outcomes:
 		// The explorer is the faster on small programs, and on those whose threads never wait for each other.
 		// And a caller that gives a bound asks for the outcomes within it.
-		if byStates && r.Unroll == 0 && slices.ContainsFunc(r.Program.Threads, waitsForOthers) {
+		if (byStates || byViews) && r.Unroll == 0 && slices.ContainsFunc(r.Program.Threads, waitsForOthers) {
 			return []attempt{exploreIfSmall, listByStates, exploreFully}
 		}
 	case ShortExecutions:
@@ -114,12 +120,16 @@ func plan(r Request) []attempt {
 		switch {
 		case byStates && !r.AllowRaces:
 			return []attempt{faultByStates}
+		case byStates && byViews:
+			return []attempt{faultUnlessRacy, faultByViews, faultByStatesDespiteRaces, faultInShortRuns, faultInAllRuns}
 		case byStates:
 			return []attempt{faultByStatesDespiteRaces, faultInShortRuns, faultInAllRuns}
+		case byViews:
+			return []attempt{faultByViews, faultInShortRuns, faultInAllRuns}
 		}
 		return []attempt{faultInShortRuns, faultInAllRuns}
 	case Hangs, FirstHang:
-		if !byStates {
+		if !byStates && !byViews {
 			return nil
 		}
 		return []attempt{hangsByStates}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/tearfree/tearfree/internal/limit"
 	"github.com/tearfree/tearfree/litmus/internal/explore"
 	"github.com/tearfree/tearfree/litmus/internal/states"
 )
@@ -59,8 +60,28 @@ func exploreShortRuns(ctx context.Context, r *Request) (Answer, bool, error) {
 
 // faultInShortRuns finds most faults, and in a run that is easy to read.
 func faultInShortRuns(ctx context.Context, r *Request) (Answer, bool, error) {
+	return faultWithin(ctx, r, 1, shortRunBudget)
+}
+
+// faultIfSmall settles if the explorer finds a fault, or sees every execution, within a budget.
+func faultIfSmall(ctx context.Context, r *Request, budget int) (Answer, bool, error) {
+	for _, unroll := range []int{1, cmp.Or(r.Unroll, deepestUnroll)} {
+		// A budget of steps does not cover the model's search for an order of writes.
+		found, settled, err := faultWithin(&limit.Meter{Context: ctx, Left: 2 * budget}, r, unroll, budget)
+		switch {
+		case found.Fault != 0 || settled && err == nil:
+			return found, true, err
+		case err != nil:
+			return found, ctx.Err() != nil, ctx.Err()
+		}
+	}
+	return Answer{}, false, nil
+}
+
+// faultWithin settles if the explorer finds a fault within its bounds, or sees every execution.
+func faultWithin(ctx context.Context, r *Request, unroll, budget int) (Answer, bool, error) {
 	w := watchForFault(r)
-	found, err := exploreWithin(ctx, r.Task, 1, shortRunBudget)
+	found, err := exploreWithin(ctx, r.Task, unroll, budget)
 	moreToSee := errors.Is(err, explore.ErrBudget) || err == nil && found.Cut != nil
 	return w.addTo(found), w.Fault != 0 || !moreToSee, err
 }

@@ -1,8 +1,10 @@
-// Package states searches the interleavings of a program, and visits each state once.
+// Package states runs the threads of a program step by step, in every order, and visits each state once.
 //
 // A state is the memory, the wait queues, and each thread's place and registers. The search is breadth first, so
 // the first run with a fault is a short one. It stores each state whole, so no hash collision can hide one.
 // Loops need no unrolling: a loop that comes back to a state adds nothing new.
+//
+// Memory is either the latest value of each byte, which gives the interleavings, or with Task.Weak a set of views.
 //
 // # Why interleavings are enough
 //
@@ -50,8 +52,75 @@
 // be reordered to start with that move. The move must lead to a state that the search has not yet expanded, or
 // else a cycle of such moves could put the other threads off for ever.
 //
+// # Why views miss no execution
+//
+// A model with the fact Viewed is the standard or the acquire-release draft. There a read may take a write that
+// is not the latest, so a Weak state keeps a record of each write that can still be read. Atomic accesses of one
+// range are peers. A holder is a thread, or something that threads synchronise by: an atomic write, or the
+// critical section of a wait queue. Each record has the holders that know of it, those that know it to be
+// overwritten, and those that have passed it by seeing a later peer. What a holder knows is its view.
+//
+// The runs of this system include every valid execution that does not justify itself. Put the events of such an
+// execution in an order that extends happens-before. The run that makes them in that order keeps one invariant:
+// a set of a record may lack a holder, but never has one that the execution does not put there. A step is refused
+// only because some set has the thread, and each refusal is an axiom:
+//
+//   - A read takes no byte that its thread knows to be overwritten: Happens-Before Consistency (3).
+//   - An atomic access neither reads nor directly follows a peer that its thread has passed: Coherence, or in the
+//     standard SC Atomics. Nor does another read take such a write if it happens before the read: Visibility.
+//   - No write comes between an update and the peer that it read: Atomicity.
+//   - A tear-free read takes at most one tear-free write of its own range: Tear-Free Reads.
+//   - A range that only SeqCst atomics touch is inOrder: they read and follow the latest peer. In the standard the
+//     run can follow tot, which extends happens-before. In the draft, a path of happens-before between two such
+//     accesses, or SeqCst fences, leaves and enters by peers or by sequenced-before. So it is in psc, and the run
+//     can follow that. A wait can break such a path, so in the draft its range is not inOrder.
+//
+// So no step of the execution is refused, provided that each read comes after its sources. A read that does not
+// has a race. By the invariant, the footprints of two accesses that race are not known to each other, so
+// leaveFootprint sees the first race. A search that stops there needs no more.
+//
+// A search that goes on past races makes several passes. Each learns which instructions have a racy read, and which
+// writes those could take. In the next pass such a read may take any of these writes before it is made. That
+// leaves a promise, which only a write that the read does not happen before can keep, and a run with a promise has
+// no fault yet. The pass that learns nothing is the last. A write that it lacks is made only where a read has
+// already seen a write that it lacks, so that the execution justifies itself. Result.Grounded rules that out as
+// above, though the second reason serves only if no read races.
+//
+// A fair run does not read one stale write atomically for ever, nor put writes before one write for ever. So a
+// cycle that lags in either way must also make the writes that it uses up; see cutUnsupplied. A plain read may
+// stay stale.
+//
+// # Why views report only executions
+//
+// The system also has runs that the model forbids. It leaves out part of psc, synchronisation through a fence and
+// a plain access, and all that the reductions forget. So a fault, and each outcome or hang that is listed, counts
+// only once package confirm has had the model accept its run. If it does not, the search starts again without
+// Guessing, then without Merging, and then ends in ErrDeclined. So does a fair cycle that cannot do without lag.
+//
+// # Reductions of views
+//
+// Symmetry and DeadVariables apply as they are, and a swap of two threads swaps their views. Independence does not.
+// A stride ends at a plain write that a racy read could take. A plain read can be put off, since to wait takes no
+// source from it.
+//
+// Forgetting drops a write that is not the latest once no thread can come to an access that may use it, and a
+// footprint once every thread that could race with it knows of it. Views only grow, so neither can matter again.
+//
+// Merging keeps one record for several writes that differ only in their sets and views, with what those have in
+// common. That keeps the invariant, and it is what makes a loop that writes come back to a state.
+//
+// Guessing lets a racy plain read give the initial bytes or any learnt write, with no promise. That only adds runs,
+// and it spares the records of old writes.
+//
+// Anticipation tells a thread now what its next step will tell it in any case: the view of a critical section, or
+// of the latest of a chain of updates. Both only grow, and the thread does nothing before that step.
+//
+// Dominance drops a move that differs from another only by its promises, since a promise allows nothing.
+//
 // # Tests
 //
 // TestAgreesWithTheExplorer and TestNoReductionChangesAResult compare the search with the explorer, and with
-// itself unreduced. TestEachRunShowsItsFault replays its runs on a separate interpreter.
+// itself unreduced. TestEachRunShowsItsFault replays its runs on a separate interpreter. The tests named
+// TestViewsAgreeWithTheExplorer and TestNoReductionOfViewsChangesAResult do the first two for views, and TestWeakGuards
+// has a program for the guard of each reduction.
 package states

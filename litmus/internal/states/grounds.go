@@ -9,14 +9,14 @@ import "slices"
 // a write still to come without synchronising with it. There are two at least, since a single one would
 // happen before all the rest, its source included. So data that a lock guards cannot justify itself.
 func (s *search) twoMayReadAhead(st *state) bool {
-	readers := 0
+	var readers holders
 	for i := range s.moves {
 		m := &s.moves[i]
 		if slices.ContainsFunc(m.by, func(l *local) bool { return mayReadAhead(st, m.position, l) }) {
-			readers++
+			readers |= threadAt(m.position)
 		}
 	}
-	return readers >= 2
+	return readers.count() >= 2
 }
 
 // mayReadAhead reports whether a thread's access could race with a write that another has yet to make.

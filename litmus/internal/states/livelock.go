@@ -23,6 +23,10 @@ type region struct {
 	movedFrom []uint8  // for each arc, the state.movedFrom of its target
 	locals    []*local // by node and position
 	tracks    []int32  // by node and position, as a union-find forest
+	// Only in a Weak search: what the arcs inside use and make, whether any has been cut for want of that, and
+	// whether any that is left lags.
+	uses, makes []arcSupply
+	cut, lags   bool
 
 	interrupted func() bool
 }
@@ -59,12 +63,26 @@ func (s *search) findLivelocks() {
 	}
 	var nearest []uint32
 	t := region{interrupted: s.interrupted}
+	visit := func() {
+		hangs := len(s.result.Hangs)
+		s.noteHangs(&t)
+		if s.Weak && len(s.result.Hangs) > hangs {
+			s.loops = append(s.loops, slices.Clone(t.states))
+		}
+		if nearest == nil || t.states[0] < nearest[0] {
+			nearest = slices.Clone(t.states)
+		}
+	}
 	for component := range g.cycles() {
-		s.eachFair(&t, component, func() {
-			s.noteHangs(&t)
-			if nearest == nil || t.states[0] < nearest[0] {
-				nearest = slices.Clone(t.states)
+		s.eachFair(&t, component, false, func() {
+			if !t.lags {
+				visit()
+				return
 			}
+			// The model can be asked only about a cycle that does not lag.
+			found := false
+			s.eachFair(&t, slices.Clone(t.states), true, func() { visit(); found = true })
+			s.mayLag = s.mayLag || !found
 		})
 		if s.err != nil {
 			break
@@ -73,25 +91,37 @@ func (s *search) findLivelocks() {
 	if nearest == nil || !s.note(Livelock) {
 		return
 	}
-	s.telling = true // the memory limit is not to cut this short
-	s.loadRegion(&t, nearest)
-	if s.interrupted() {
-		return
-	}
-	if run := s.tellLivelock(&t); run != nil {
+	if run := s.tellRegion(nearest); run != nil {
 		s.stopAt(Livelock, run)
 	}
 }
 
-// eachFair makes t each largest part of a component in which a fair run can stay.
-func (s *search) eachFair(t *region, component []uint32, visit func()) {
+// tellRegion tells a run that stays among some states. It returns nil if it is interrupted.
+func (s *search) tellRegion(states []uint32) *story.Run {
+	s.telling = true // the memory limit is not to cut this short
+	t := region{interrupted: s.interrupted}
+	s.loadRegion(&t, states, true)
+	if s.interrupted() {
+		return nil
+	}
+	return s.tellLivelock(&t)
+}
+
+// eachFair makes t each largest part of a component in which a fair run can stay. With strict, no access may lag.
+func (s *search) eachFair(t *region, component []uint32, strict bool, visit func()) {
 	for todo := [][]uint32{component}; len(todo) > 0; {
 		states := todo[len(todo)-1]
 		todo = todo[:len(todo)-1]
-		s.loadRegion(t, states)
+		s.loadRegion(t, states, strict)
 		s.tick()
 		if s.err != nil {
 			return
+		}
+		if t.cut {
+			if parts := t.without(make([]bool, len(states))); len(parts) != 1 || len(parts[0]) < len(states) {
+				todo = append(todo, parts...)
+				continue
+			}
 		}
 		starves, count := t.starving()
 		switch {
@@ -106,10 +136,11 @@ func (s *search) eachFair(t *region, component []uint32, visit func()) {
 }
 
 // loadRegion makes t the region of some states.
-func (s *search) loadRegion(t *region, states []uint32) {
+func (s *search) loadRegion(t *region, states []uint32, strict bool) {
 	t.states, t.positions = append(t.states[:0], states...), len(s.classOf)
 	slices.Sort(t.states)
 	t.arcs, t.arcEnds, t.movedFrom, t.locals = t.arcs[:0], t.arcEnds[:0], t.movedFrom[:0], t.locals[:0]
+	t.uses, t.makes = t.uses[:0], t.makes[:0]
 	st := &s.current
 	for node, id := range t.states {
 		if s.interrupted() {
@@ -118,10 +149,14 @@ func (s *search) loadRegion(t *region, states []uint32) {
 		s.decode(int(id), st)
 		s.listMoves(st, true)
 		for i := range s.moves {
-			m := &s.moves[i]
-			to, inside := slices.BinarySearch(t.states, uint32(s.store.find(s.encode(&m.next))))
+			m, to, inside := &s.moves[i], 0, false
+			if !m.needless {
+				to, inside = slices.BinarySearch(t.states, uint32(s.store.find(s.encode(&m.next))))
+			}
 			if !inside {
 				to = -1
+			} else if s.Weak {
+				s.noteSupplies(t, len(t.arcs), st, m)
 			}
 			t.arcs = append(t.arcs, arc{int32(to), int32(m.position), m.choice})
 			t.movedFrom = append(t.movedFrom, m.next.movedFrom...)
@@ -135,12 +170,14 @@ func (s *search) loadRegion(t *region, states []uint32) {
 			}
 		}
 	}
+	t.cut, t.lags = t.cutUnsupplied(strict)
 	t.followThreads()
 }
 
 func (t *region) bytes() int {
 	const perPosition = 8 + 4 // in locals and tracks
-	return cap(t.arcs)*int(unsafe.Sizeof(arc{})) + cap(t.movedFrom) + perPosition*cap(t.locals)
+	return cap(t.arcs)*int(unsafe.Sizeof(arc{})) + cap(t.movedFrom) + perPosition*cap(t.locals) +
+		(cap(t.uses)+cap(t.makes))*int(unsafe.Sizeof(arcSupply{}))
 }
 
 func (t *region) arcsOf(node int) (first, end int) {

@@ -55,8 +55,9 @@ type memo struct {
 	results [3]uint64
 	next    [3]*local
 	// marked is the same thread asleep in its Wait, or with its compareExchange overtaken.
-	marked *local
-	rivals []rivals
+	marked   *local
+	rivals   []rivals
+	profiles *profiles
 }
 
 // A transition is a local state, with the resultKey of what its instruction gives.
@@ -72,6 +73,9 @@ func (l *local) reg(r ir.Reg) value.Value {
 	}
 	return l.class.Regs[r]
 }
+
+// isLive reports whether the thread has started, and may do more.
+func (l *local) isLive() bool { return l.status == ready || l.status == waiting }
 
 func (l *local) isPlain() bool { return l.status == ready && l.instr.Access.Mode() == event.Unordered }
 

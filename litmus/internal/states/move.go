@@ -30,6 +30,7 @@ type move struct {
 	// by parallels the first steps, those that access memory: it holds the state of the thread before each.
 	by   []*local
 	next state
+	weakMove
 }
 
 // longestStride bounds the accesses in one move. Any bound will do: it is as if the thread made an atomic
@@ -59,6 +60,11 @@ func (s *search) listMoves(st *state, all bool) {
 				s.listEndings(st, position, false, true)
 			}
 		}
+		for i := range s.moves {
+			m := &s.moves[i]
+			m.steps[0].Late = true
+			m.next.views.tellAll(m.position)
+		}
 	}
 }
 
@@ -69,7 +75,12 @@ func (st *state) some(status status) bool {
 func (s *search) listMovesOf(st *state, position int, isCopy bool) {
 	switch l := st.threads[position]; l.status {
 	case ready:
-		s.stride(s.newMove(st, position, goOn, isCopy))
+		m := s.newMove(st, position, goOn, isCopy)
+		if s.Weak {
+			s.strideByViews()
+		} else {
+			s.stride(m)
+		}
 	case waiting:
 		s.listEndings(st, position, isCopy, !s.TimeoutsLast)
 	case looping:
@@ -84,6 +95,7 @@ func (s *search) newMove(from *state, position int, c choice, isCopy bool) *move
 	m := &s.moves[len(s.moves)-1]
 	m.position, m.choice, m.isCopy = position, c, isCopy
 	m.steps, m.by = m.steps[:0], m.by[:0]
+	m.weakMove = weakMove{}
 	m.next.copyFrom(from)
 	return m
 }
@@ -118,6 +130,7 @@ func (s *search) endWait(m *move, index int) {
 		step.Action = story.Wake
 	}
 	m.steps = append(m.steps, step)
+	s.passSection(m, int(w.Thread), w.At)
 	st.queues.End(index)
 	st.threads[w.Thread] = s.successor(l, flow.Ending(&w))
 }
@@ -126,10 +139,21 @@ func (s *search) endWait(m *move, index int) {
 // that one too. Without a race no other thread can tell when they happen, and findRace looks at whole strides.
 func (s *search) stride(m *move) {
 	for {
-		plain := m.next.threads[m.position].isPlain()
-		s.perform(m)
+		l := m.next.threads[m.position]
+		if l.instr.Op == ir.Notify {
+			s.notify(m)
+			return
+		}
+		found := s.read(m.next.memory, l)
+		if l.instr.Op == ir.Store {
+			s.overtake(&m.next, l, found)
+		}
+		if step := s.perform(m, found); step.Writes() {
+			s.write(&m.next.memory, l, step.Written)
+			m.next.imageID = -1
+		}
 		next := m.next.threads[m.position]
-		if !plain || !s.uses(Strides) || next.status != ready || len(m.by) == longestStride {
+		if !l.isPlain() || !s.uses(Strides) || next.status != ready || len(m.by) == longestStride {
 			return
 		}
 		// A thread must be seen at its compareExchange for overtake to mark it. And one turn of a loop is enough.
@@ -139,16 +163,12 @@ func (s *search) stride(m *move) {
 	}
 }
 
-// perform executes the instruction that the mover is at.
-func (s *search) perform(m *move) {
+// perform takes the mover past an access that finds a word, and returns the step. It leaves memory to the caller.
+func (s *search) perform(m *move, found uint64) *story.Step {
 	st := &m.next
 	l := st.threads[m.position]
 	in := l.instr
-	if in.Op == ir.Notify {
-		s.notify(m)
-		return
-	}
-	step := story.Step{Thread: event.Thread(m.position), PC: l.pc, At: l.At, Read: s.read(st.memory, l)}
+	step := story.Step{Thread: event.Thread(m.position), PC: l.pc, At: l.At, Read: found}
 	result := value.OfWord(step.Read)
 	matches := step.Read == l.operand
 	switch {
@@ -156,7 +176,6 @@ func (s *search) perform(m *move) {
 		step.Action = story.Read
 	case in.Op == ir.Store:
 		step.Action, step.Written, result = story.Write, l.operand, value.Value{}
-		s.overtake(st, l, step.Read)
 	case in.Op == ir.Update:
 		written, _ := in.Fn.Apply(result, value.OfWord(l.operand)) // an operator on words does not fail
 		step.Action, step.Written = story.Update, written.Bits
@@ -174,10 +193,6 @@ func (s *search) perform(m *move) {
 		step.Action, result = story.Enqueue, flow.OK
 	}
 	m.steps, m.by = append(m.steps, step), append(m.by, l)
-	if step.Writes() {
-		s.write(&st.memory, l, step.Written)
-		st.imageID = -1
-	}
 	if step.Action == story.Sleep || step.Action == story.Enqueue {
 		st.queues.Join(l.Waiter(event.Thread(m.position), in))
 	}
@@ -186,11 +201,13 @@ func (s *search) perform(m *move) {
 	} else {
 		st.threads[m.position] = s.successor(l, result)
 	}
+	return &m.steps[len(m.steps)-1]
 }
 
 func (s *search) notify(m *move) {
 	st := &m.next
 	l := st.threads[m.position]
+	s.passSection(m, m.position, l.At)
 	s.woken = st.queues.Notify(l.At, l.Count, s.woken[:0])
 	step := story.Step{Thread: event.Thread(m.position), PC: l.pc, Action: story.Notify, At: l.At}
 	if s.telling {

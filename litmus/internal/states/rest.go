@@ -20,13 +20,18 @@ func (s *search) comeToRest(id int, st *state) {
 			s.reach(id, joined)
 		}
 	case s.List || s.Program.Condition != nil && s.StopAt&(Condition|Throw) != 0:
+		outcomes := len(s.result.Outcomes)
 		for arranged := range s.arrangements(st) {
 			s.finish(id, arranged)
+		}
+		if len(s.result.Outcomes) > outcomes {
+			s.claim(id)
 		}
 	}
 }
 
 func (s *search) deadlock(id int, st *state) {
+	hangs, outcomes := len(s.result.Hangs), len(s.result.Outcomes)
 	for _, h := range sleepers(st) {
 		s.addHang(h)
 	}
@@ -38,6 +43,9 @@ func (s *search) deadlock(id int, st *state) {
 		for arranged := range s.arrangements(st) {
 			s.list(s.outcomeOf(arranged))
 		}
+	}
+	if len(s.result.Hangs) > hangs || len(s.result.Outcomes) > outcomes {
+		s.claim(id)
 	}
 }
 
@@ -123,6 +131,7 @@ func (s *search) joins(st *state) iter.Seq[*state] {
 				after.regs[im.Reg] = s.variable(arranged, im.Var)
 			}
 			joined.copyFrom(arranged)
+			joined.views.tellAll(last)
 			joined.threads[last] = s.runFrom(after, 0)
 			if !yield(joined) {
 				return

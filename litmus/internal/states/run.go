@@ -49,7 +49,11 @@ func (s *search) runFrom(c *class, pc int) *local {
 			if jumps {
 				next = in.Target
 			}
-		case ir.Enter, ir.Fence: // an interleaving needs no fence
+		case ir.Enter:
+		case ir.Fence:
+			if s.fences { // an interleaving needs none
+				return s.readyAt(c, pc, flow.Call{})
+			}
 		case ir.Repeat:
 			watch.note(c, pc)
 			if watch.repeats {

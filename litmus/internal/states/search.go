@@ -25,6 +25,7 @@ type search struct {
 	classes   []*class
 	classOf   []*class // by position
 	layout
+	weakSearch
 
 	locals      list[*local]
 	localIDs    store
@@ -46,7 +47,7 @@ type search struct {
 	telling       bool // steps are to be kept
 }
 
-func newSearch(ctx context.Context, task Task) *search {
+func newSearch(ctx context.Context, task Task, known *lessons) *search {
 	s := &search{
 		Task: task, ctx: ctx, transitions: map[transition]*local{},
 		localIDs: newStore(), images: newStore(), store: newStore(), outcomes: newStore(),
@@ -55,6 +56,9 @@ func newSearch(ctx context.Context, task Task) *search {
 	s.conflicts, s.err = task.Model.Conflicts()
 	s.layOut()
 	s.findClasses()
+	if task.Weak {
+		s.setUpViews(known)
+	}
 	return s
 }
 
@@ -96,10 +100,13 @@ func (s *search) run() {
 		if s.expanded() == nextLook {
 			s.lookEarly()
 			nextLook *= 4
+			if s.hasLearnt() {
+				return
+			}
 		}
 		s.tick()
 	}
-	if s.result.Fault == 0 && !s.interrupted() {
+	if s.result.Fault == 0 && !s.interrupted() && !errors.Is(s.err, ErrDeclined) && (s.err != nil || !s.hasLearnt()) {
 		err := s.err
 		s.err = nil // what a limit leaves may still have a cycle
 		s.findLivelocks()
@@ -112,14 +119,23 @@ func (s *search) lookEarly() {
 	if s.StopAt&Livelock != 0 && !s.stopped() {
 		s.findLivelocks()
 	}
+	if s.Weak && s.tolerant() && !s.stopped() { // long runs teach what a pass would meet only at its end
+		s.sampleRuns(min(s.expanded(), firstSample/16))
+	}
 	if s.StopAt != 0 && s.expanded() >= firstSample && !s.stopped() {
-		s.sampleRuns(min(s.expanded()/8, firstSample))
+		if found := s.sampleRuns(min(s.expanded()/8, firstSample)); found.Fault != 0 {
+			s.result.Found |= found.Fault
+			s.stopAt(found.Fault, found.Run)
+		}
 	}
 }
 
 // begin adds state 0.
 func (s *search) begin() {
 	st := &state{imageID: -1}
+	if s.Weak {
+		s.clearViews(&st.views)
+	}
 	for position, c := range s.classOf {
 		l := s.intern(local{class: c, status: unstarted})
 		if position < len(s.Program.Threads) {
@@ -136,8 +152,14 @@ func (s *search) begin() {
 func (s *search) expand(id int) {
 	st := &s.current
 	s.decode(id, st)
+	// Until its promises are kept, a run is no execution, and has no fault.
+	promised := st.views.promised()
 	for position, l := range st.threads {
 		if l.status != failed {
+			continue
+		}
+		// A limit or a refusal counts even so, since it may be what stops a promise from being kept.
+		if _, thrown := errors.AsType[*value.Exception](l.err); thrown && promised {
 			continue
 		}
 		s.noteFailure(id, position, l)
@@ -147,12 +169,18 @@ func (s *search) expand(id int) {
 	}
 	s.listMoves(st, false)
 	if len(s.moves) == 0 {
-		if !st.some(failed) {
+		if !st.some(failed) && !promised {
 			s.comeToRest(id, st)
 		}
 		return
 	}
-	if s.result.Found&Race == 0 {
+	for i := 0; s.Weak && i < len(s.moves); i++ {
+		if s.moves[i].races && s.note(Race) {
+			s.stopAt(Race, s.tellMove(id, &s.moves[i]))
+			return
+		}
+	}
+	if s.result.Found&Race == 0 && !s.Weak {
 		r, racy := s.findRace()
 		if racy && s.note(Race) {
 			s.stopAt(Race, s.tellRace(id, r))
@@ -167,7 +195,7 @@ func (s *search) expand(id int) {
 		return
 	}
 	for i := range s.moves {
-		if m := &s.moves[i]; !m.isCopy {
+		if m := &s.moves[i]; !m.isCopy && !m.needless {
 			s.reach(id, &m.next)
 		}
 	}
@@ -175,7 +203,7 @@ func (s *search) expand(id int) {
 
 // loneMove returns a move that can stand for all those of a state, or nil.
 func (s *search) loneMove(id int, st *state) *move {
-	if !s.uses(Independence) || len(s.moves) == 1 {
+	if !s.uses(Independence) || s.Weak || len(s.moves) == 1 {
 		return nil
 	}
 	for i := range s.moves {
@@ -241,11 +269,16 @@ func (s *search) tick() {
 	}
 }
 
+// A memoryError is a limit that is also ErrMemory.
+type memoryError struct{ error }
+
+func (e memoryError) Unwrap() []error { return []error{e.error, ErrMemory} }
+
 func (s *search) checkMemory(extra int) {
 	if (s.bytes()+extra)>>20 < s.MiB {
 		return
 	}
-	err := limit.Exceeded(s.MiB, "MiB of states")
+	err := memoryError{limit.Exceeded(s.MiB, "MiB of states")}
 	// A thread's own states are far fewer than the program's, unless it counts without end.
 	for id := s.locals.len - 1; id >= max(s.store.len()/16, 1000); id-- {
 		if l := *s.locals.at(id); l.status == ready {

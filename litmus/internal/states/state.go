@@ -16,7 +16,8 @@ import (
 // the search an event.Thread is a position. Only a teller turns positions back into threads.
 type state struct {
 	memory  image
-	imageID int // or -1 once the memory has been written
+	imageID int   // or -1 once the memory has been written
+	views   views // which stand for the memory in a Weak search
 	threads []*local
 	queues  waitq.Queues
 	// movedFrom holds, for each position, the one that its thread had before this move and the sorting.
@@ -25,6 +26,7 @@ type state struct {
 
 func (st *state) copyFrom(other *state) {
 	st.memory, st.imageID = append(st.memory[:0], other.memory...), other.imageID
+	st.views.copyFrom(&other.views)
 	st.threads = append(st.threads[:0], other.threads...)
 	st.queues = append(st.queues[:0], other.queues...)
 	st.movedFrom = append(st.movedFrom[:0], other.movedFrom...)
@@ -33,6 +35,7 @@ func (st *state) copyFrom(other *state) {
 func (st *state) swap(a, b int) {
 	st.threads[a], st.threads[b] = st.threads[b], st.threads[a]
 	st.movedFrom[a], st.movedFrom[b] = st.movedFrom[b], st.movedFrom[a]
+	st.views.swap(a, b)
 	for i := range st.queues {
 		switch w := &st.queues[i]; int(w.Thread) {
 		case a:
@@ -58,7 +61,10 @@ func (st *state) compare(a, b int) int {
 	if x, y := st.threads[a], st.threads[b]; x != y {
 		return cmp.Compare(x.id, y.id)
 	}
-	return cmp.Compare(st.firstWait(a), st.firstWait(b))
+	if order := cmp.Compare(st.firstWait(a), st.firstWait(b)); order != 0 {
+		return order
+	}
+	return st.views.compare(a, b)
 }
 
 // joined reports whether the code after the threads has started. It can tell the threads apart by their
@@ -73,6 +79,9 @@ func (s *search) normalise(st *state) {
 	slices.SortStableFunc(st.queues, func(a, b waitq.Waiter) int {
 		return cmp.Or(cmp.Compare(a.At.Block, b.At.Block), cmp.Compare(a.At.Index, b.At.Index))
 	})
+	if s.Weak {
+		s.tidy(st)
+	}
 	if s.joined(st) {
 		return
 	}
@@ -100,6 +109,9 @@ func (s *search) encode(st *state) []byte {
 		st.imageID, _ = s.images.add(st.memory.trimmed())
 	}
 	key := binary.AppendUvarint(s.key[:0], uint64(st.imageID))
+	if s.Weak {
+		key = st.views.appendTo(key)
+	}
 	for _, l := range st.threads {
 		key = binary.AppendUvarint(key, uint64(l.id))
 	}
@@ -131,6 +143,9 @@ func (s *search) decode(id int, st *state) {
 		return int(n)
 	}
 	st.imageID = next()
+	if s.Weak {
+		key = s.decodeViews(key, &st.views)
+	}
 	st.memory = append(st.memory[:0], s.images.at(st.imageID)...)
 	st.threads, st.movedFrom, st.queues = st.threads[:0], st.movedFrom[:0], st.queues[:0]
 	for position := range s.classOf {

@@ -36,7 +36,7 @@ func (s *search) tellUntil(id int) *teller {
 func (t *teller) goTo(id int) {
 	t.listMoves(&t.at, false)
 	for i := range t.moves {
-		if m := &t.moves[i]; t.store.find(t.encode(&m.next)) == id {
+		if m := &t.moves[i]; !m.needless && t.store.find(t.encode(&m.next)) == id {
 			t.make(m, id)
 			return
 		}
@@ -98,6 +98,13 @@ func (s *search) tellThrow(id, position int) *story.Run {
 	l := t.at.threads[position]
 	t.add(story.Step{Thread: event.Thread(position), PC: l.pc, Action: story.Throw})
 	t.run.Err = s.errorAt(int(t.who[position]), l.pc, l.err)
+	return &t.run
+}
+
+// tellMove tells a run that ends with a move from a state.
+func (s *search) tellMove(id int, m *move) *story.Run {
+	t := s.tellUntil(id)
+	t.add(m.steps...)
 	return &t.run
 }
 

@@ -1,0 +1,23 @@
+// The reader checks with a load, which plain reads may pass.
+// tearfree verify --allow-races
+const READERS = 1, WRITES = 2, WORDS = 2;
+const seq = new Int32Array(new SharedArrayBuffer(4)), data = new Int32Array(new SharedArrayBuffer(4 * WORDS));
+
+thread(() => {
+  for (let v = 1; v <= WRITES; v++) {
+    Atomics.add(seq, 0, 1);
+    for (let i = 0; i < WORDS; i++) data[i] = v;
+    Atomics.add(seq, 0, 1);
+  }
+});
+for (let r = 0; r < READERS; r++) thread(() => {
+  for (;;) {
+    const before = Atomics.load(seq, 0);
+    if (before & 1) continue;
+    const copy = [];
+    for (let i = 0; i < WORDS; i++) copy.push(data[i]);
+    if (Atomics.load(seq, 0) !== before) continue;
+    assert(copy.every((v) => v === copy[0]));
+    return;
+  }
+});

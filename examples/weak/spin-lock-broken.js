@@ -1,0 +1,13 @@
+// The unlock is a plain write.
+// tearfree verify --model acqrel
+const THREADS = 3, ROUNDS = 1;
+const lock = new Int32Array(new SharedArrayBuffer(4)), counter = new Int32Array(new SharedArrayBuffer(4));
+
+for (let t = 0; t < THREADS; t++) thread(() => {
+  for (let i = 0; i < ROUNDS; i++) {
+    while (Atomics.compareExchange(lock, 0, 0, 1, "acqrel") !== 0);
+    counter[0]++;
+    lock[0] = 0;
+  }
+});
+after(() => assert(counter[0] === THREADS * ROUNDS));
