@@ -98,15 +98,30 @@ func TestATraceNamesTheWriteThatAStaleReadTakes(t *testing.T) {
 	}
 }
 
-// The lock orders its SeqCst accesses in a way that the states do not follow, and its loop writes.
-func TestVerifyIsUndecidedIfTheModelRejectsTheFault(t *testing.T) {
-	v := mustVerify(t, mustParse(t, memory+`for (const [me, other] of [[0, 1], [1, 0]]) thread(() => {
+// Dekker's flags need SeqCst accesses, but a release will do to lower them. The loop writes, which the explorer cannot finish.
+func TestVerifyDecidesSeqCstAndAcqRelAccessesOfOneElement(t *testing.T) {
+	source := memory + `for (const [me, other] of [[0, 1], [1, 0]]) thread(() => {
 		Atomics.store(x, me, 1);
 		if (Atomics.load(x, other) === 0) x[2]++;
 		Atomics.store(x, me, 0, "acqrel");
 		while (Atomics.exchange(x, 3, 1) !== 0);
 		Atomics.store(x, 3, 0);
-	});`), jsmm.AcqRelDraft, litmus.VerifyOptions{Options: litmus.Options{Unroll: 2}})
+	});`
+	if v := verifyWeak(t, mustParse(t, source)); !v.OK() {
+		t.Error(v)
+	}
+	if v := verifyWeak(t, mustParse(t, strings.Replace(source, "other) ===", `other, "acqrel") ===`, 1))); v.Fault != litmus.DataRace {
+		t.Error(v)
+	}
+}
+
+// The fences synchronise through plain accesses, which the states do not follow, and a loop writes.
+func TestVerifyIsUndecidedIfTheModelRejectsTheFault(t *testing.T) {
+	v := mustVerify(t, mustParse(t, memory+`
+		const pass = () => { while (Atomics.exchange(x, 3, 1) !== 0); Atomics.store(x, 3, 0); };
+		thread(() => { x[0] = 1; Atomics.fence("acqrel"); x[1] = 1; pass(); });
+		thread(() => { if (x[1] === 1) { Atomics.fence("acqrel"); assert(x[0] === 1); } pass(); });`),
+		jsmm.AcqRelDraft, litmus.VerifyOptions{AllowRaces: true, Options: litmus.Options{Unroll: 2}})
 	if v.OK() || v.Fault != litmus.NoFault || !strings.Contains(v.Incomplete.Error(), "the model was not found to allow") {
 		t.Error(v)
 	}

@@ -6,8 +6,6 @@ import (
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/litmus/internal/flow"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
-	"github.com/tearfree/tearfree/litmus/internal/story"
-	"github.com/tearfree/tearfree/litmus/internal/value"
 )
 
 // writesOn reports whether the model has a thread's access write, if it finds a word.
@@ -31,9 +29,11 @@ func (s *search) access(m *move, w way) {
 	if word, writes := s.writtenBy(step); writes {
 		s.leaveFootprint(m, l.profiles.writing)
 		s.recordWrite(m, l, word, w)
+		s.sequence(m, l, w, true)
 		s.keepPromises(m, l.profiles.write, word)
 	} else {
 		s.leaveFootprint(m, l.profiles.reading)
+		s.sequence(m, l, w, false)
 	}
 	if flow.IsWait(l.instr) {
 		s.passSection(m, m.position, l.At)
@@ -101,7 +101,7 @@ func (s *search) recordWrite(m *move, l *local, word uint64, w way) {
 // insertAfter gives an atomic write its place in the modification order.
 func (v *views) insertAfter(made *record, w way, thread holders) {
 	before := &v.records[w.after]
-	made.sets[passed], made.marks = before.sets[passed], before.marks&outdated
+	made.sets[passed], made.sets[sequenced], made.marks = before.sets[passed], before.sets[sequenced], before.marks&outdated
 	for i := range v.records {
 		if r := &v.records[i]; r.isPeerOf(made.at) && r.sets[passed]&before.view != 0 {
 			r.sets[passed] |= thread
@@ -116,22 +116,6 @@ func (v *views) insertAfter(made *record, w way, thread holders) {
 	if w.peer == w.after {
 		before.marks |= updated
 	}
-}
-
-// fence makes the mover's fence. With a SeqCst one, its thread passes every write that any earlier one has passed.
-func (s *search) fence(m *move) {
-	v, thread := &m.next.views, threadAt(m.position)
-	l := m.next.threads[m.position]
-	if !l.instr.Access.AcqRel {
-		both := thread | v.viewOf(s.profileOf(form{kind: fenceOrder}))
-		for i := range v.records {
-			if set := &v.records[i].sets[passed]; *set&both != 0 {
-				*set |= both
-			}
-		}
-	}
-	m.steps = append(m.steps, story.Step{Thread: event.Thread(m.position), PC: l.pc, Action: story.Fence})
-	m.next.threads[m.position] = s.successor(l, value.Value{})
 }
 
 // passSection takes the thread at a position through the critical section of a queue.

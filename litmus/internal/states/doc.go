@@ -74,6 +74,9 @@
 //     run can follow tot, which extends happens-before. In the draft, a path of happens-before between two such
 //     accesses, or SeqCst fences, leaves and enters by peers or by sequenced-before. So it is in psc, and the run
 //     can follow that. A wait can break such a path, so in the draft its range is not inOrder.
+//   - The draft's other SeqCst accesses have a place in that order too, though not that of the run. The sequenced
+//     sets follow it along the edges of psc: within a thread, from a write to its reader, and from an access to a
+//     later write of its range. An access may not close a cycle of those; see sequence.
 //
 // So no step of the execution is refused, provided that each read comes after its sources. A read that does not
 // has a race. By the invariant, the footprints of two accesses that race are not known to each other, so

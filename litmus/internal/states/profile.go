@@ -22,8 +22,9 @@ const (
 	unlearnt
 	// A section holds the view of the critical section of a wait queue.
 	section
-	// fenceOrder holds the writes that SeqCst fences have passed.
-	fenceOrder
+	// An ordering holds what comes before the SeqCst accesses of a range so far, in the order of SeqCst events. The
+	// fences and all the ranges that are inOrder share the one that has no range.
+	ordering
 )
 
 // A form is what the records of one profile have in common.
@@ -131,7 +132,7 @@ func (s *search) breaksOrder(site *ir.Site) bool {
 }
 
 // profiles are those of the records that a thread's next access makes.
-type profiles struct{ write, first, reading, writing, section *profile }
+type profiles struct{ write, first, reading, writing, section, ordering *profile }
 
 func (s *search) profilesFor(l *local) *profiles {
 	if l.profiles != nil {
@@ -152,6 +153,13 @@ func (s *search) profilesFor(l *local) *profiles {
 	l.profiles.writing = s.profileOf(trace)
 	if flow.EntersSection(l.instr) {
 		l.profiles.section = s.profileOf(sectionOf(l.At))
+	}
+	if s.sequences(l) {
+		shared := form{kind: ordering}
+		if !l.profiles.write.inOrder {
+			shared.at = l.At
+		}
+		l.profiles.ordering = s.profileOf(shared)
 	}
 	return l.profiles
 }

@@ -57,7 +57,7 @@ func (s *search) listWays(st *state, position int) {
 		s.fail(errTooWide)
 	}
 	for i := 0; own.atomic && i < len(v.records); i++ {
-		if mayFollow(&v.records[i], own, thread) {
+		if mayFollow(&v.records[i], own, thread, s.sequences(l)) {
 			s.combine(v, thread, l, i)
 		}
 	}
@@ -69,8 +69,8 @@ func (s *search) listWays(st *state, position int) {
 }
 
 // mayFollow reports whether an atomic access may read a record as its peer, or write straight after it.
-func mayFollow(r *record, access *profile, thread holders) bool {
-	return r.isPeerOf(access.at) && r.sets[passed]&thread == 0 && (!access.inOrder || !r.is(outdated))
+func mayFollow(r *record, access *profile, thread holders, seqCst bool) bool {
+	return r.isPeerOf(access.at) && r.barred(seqCst)&thread == 0 && (!access.inOrder || !r.is(outdated))
 }
 
 // listOffers makes s.offers those of the writes that are not peers of a read.
@@ -231,7 +231,7 @@ func (s *search) place(v *views, thread holders, l *local, w way) {
 	}
 	for i := range v.records {
 		r := &v.records[i]
-		if mayFollow(r, own, thread) && !r.is(updated) && (w.peer == none || w.peer == i) {
+		if mayFollow(r, own, thread, s.sequences(l)) && !r.is(updated) && (w.peer == none || w.peer == i) {
 			placed := w
 			placed.after, placed.early = i, r.is(outdated)
 			s.ways = append(s.ways, placed)

@@ -61,7 +61,8 @@ func (s *search) stepByViews(index int) {
 		return
 	case flow.IsWait(l.instr):
 		s.passSection(m, m.position, l.At)
-	case l.instr.MayWrite():
+	}
+	if l.instr.MayWrite() || s.sequences(l) {
 		s.recordFirstContents(v, l)
 	}
 	s.listWays(&m.next, m.position)

@@ -29,6 +29,9 @@ func (s *search) tidy(st *state) {
 			order = append(order, r)
 		}
 	}
+	if s.proposed && s.uses(Forgetting) {
+		order = dropEmptyOrderings(order)
+	}
 	slices.SortStableFunc(order, func(a, b *record) int {
 		if c := compareRecords(a, b); c != 0 || a.kind == write {
 			return c
@@ -69,7 +72,7 @@ func (s *search) matters(st *state, r *record, live holders) bool {
 		if r.kind == footprint && pc <= u.rival && !r.knownTo(thread) {
 			return true
 		}
-		if r.kind == write && (pc <= u.peer && mayFollow(r, r.profile, thread) || pc <= u.stale && s.visible(r, thread) != 0) {
+		if r.kind == write && (pc <= u.peer && mayFollow(r, r.profile, thread, false) || pc <= u.stale && s.visible(r, thread) != 0) {
 			return true
 		}
 	}

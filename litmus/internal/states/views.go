@@ -54,6 +54,9 @@ const (
 	known = iota
 	// passed has those that may not read an atomic write as its peer, since they have seen a later one.
 	passed
+	// sequenced has those whose SeqCst accesses may not, since that would put them before an earlier SeqCst event.
+	// Only SeqCst events hand it on.
+	sequenced
 	// overwritten has those that know of a write which happens after this one and replaces it. A write that is
 	// split has one such set for each byte.
 	overwritten
@@ -153,7 +156,7 @@ func (v *views) tell(from, to holders) {
 	for i := range v.records {
 		sets := v.records[i].used()
 		for k, set := range sets {
-			if set&from != 0 {
+			if set&from != 0 && k != sequenced {
 				sets[k] |= to
 			}
 		}
@@ -175,12 +178,20 @@ func (v *views) tellAll(position int) {
 	}
 }
 
-// viewOf returns the holder of a critical section, or of the order of fences.
-func (v *views) viewOf(p *profile) holders {
+// findView returns the holder of a critical section or of an ordering, or none if it has no record.
+func (v *views) findView(p *profile) holders {
 	for i := range v.records {
 		if v.records[i].profile == p {
 			return v.records[i].view
 		}
+	}
+	return 0
+}
+
+// viewOf is findView, but makes the record if need be.
+func (v *views) viewOf(p *profile) holders {
+	if view := v.findView(p); view != 0 {
+		return view
 	}
 	view := v.newView()
 	v.records = append(v.records, record{profile: p, view: view})

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/litmus/internal/confirm"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
 	"github.com/tearfree/tearfree/litmus/internal/story"
@@ -24,6 +25,8 @@ var (
 type weakSearch struct {
 	// proposed says that the program has events of the draft, and fences that some are fences.
 	proposed, fences bool
+	// mixesOrders says that it also has a SeqCst write, or a SeqCst read and a fence.
+	mixesOrders bool
 
 	lessons
 	learnt *lessons
@@ -59,6 +62,9 @@ type weakMove struct {
 func (s *search) setUpViews(known *lessons) {
 	s.proposed = hasProposed(s.Model, s.Program)
 	s.fences = s.Model.Fences && hasInstr(s.Program, func(in ir.Instr) bool { return in.Op == ir.Fence })
+	s.mixesOrders = s.proposed && hasInstr(s.Program, func(in ir.Instr) bool {
+		return in.Access.Mode() == event.SeqCst && (in.MayWrite() || in.Reads() && s.fences)
+	})
 	s.lessons, s.learnt, s.profileIDs = *known, known.clone(), map[form]*profile{}
 	for _, w := range known.writes {
 		s.promises = append(s.promises, record{profile: s.profileOf(w.as(promise)), word: w.word})

@@ -47,6 +47,9 @@ var weakGuards = []struct {
 		source: mirrored("put(ME, 1); put(ME, 3); put(ME, 1); put(ME, 2); R = get(YOU) === 3 && get(YOU) === 1;")},
 	{name: "and lets a store go between them", want: states.Condition,
 		source: mirrored("put(ME, 1); put(ME, 1); put(ME, 2); put(YOU, 3); R = get(YOU) === 1;")},
+	{name: "even if two threads made them", want: states.Throw,
+		source: mirrored("put(ME, 2); put(YOU, 2); put(ME, 1); R = get(ME) === 1; put(YOU, 1); R = get(YOU) === 2 && R; d[ME] = R; R = false;") +
+			"after(() => assert(!(d[0] && d[1] && a[0] === 1 && a[1] === 1)));"},
 	{name: "and its faults are put to the model", source: mirrored(`put(ME, 1); put(2 + ME, 1); put(ME, 3); put(ME, 1); put(ME, 2);
 		R = get(YOU) === 1 && get(YOU) === 3 && get(YOU) === 1 && get(YOU) === 3;`)},
 	{name: "Guessing has the later writes", racy: true, want: states.Condition, source: mirrored("R = d[YOU] === 1; d[ME] = 1;")},
@@ -71,6 +74,8 @@ var weakGuards = []struct {
 		source: mirrored(`add(ME, 1); R = Atomics.compareExchange(a, YOU, 7, 7, "acqrel") === 0;`)},
 	{name: "Dominance tells moves apart by what they write", racy: true, want: states.Throw, source: `
 		thread(() => { d[2] = d[0]; d[1] = 1; }); thread(() => { d[3] = d[1]; d[0] = 1; }); after(() => assert(d[2] + d[3] < 2));`},
+	{name: "and by whether they write", racy: true, want: states.Throw,
+		source: mirrored("if (d[YOU] === 1) d[2 + ME] = 1; d[ME] = 1;") + "after(() => assert(d[2] + d[3] < 2));"},
 	{name: "and by what they acquire", want: states.Condition, source: `
 		thread(() => { put(2, 1); put(0, 0); put(3, 1); put(0, 0); x = get(1) === 0; });
 		thread(() => { put(1, 1); Atomics.fence(); get(0); y = get(2) === 0; }); exists(() => x && y);`},
@@ -78,7 +83,23 @@ var weakGuards = []struct {
 		thread(() => { Atomics.store(a, 0, 1); put(1, 1); });
 		thread(() => { x = Atomics.add(a, 1, 1) === 1 && get(1) === 3; });
 		thread(() => { Atomics.store(a, 1, 3); y = Atomics.load(a, 0) === 0; }); exists(() => x && y);`},
+	{name: "nor beside a wait", want: states.Deadlock, source: `
+		thread(() => { Atomics.store(a, 0, 1); put(2, 1); }); thread(() => { while (get(2) === 0); Atomics.notify(a, 1); });
+		thread(() => { Atomics.wait(a, 1, 0); });
+		thread(() => { Atomics.store(a, 1, 1); if (Atomics.load(a, 0) === 1) Atomics.notify(a, 1); });`},
+	{name: "but they agree on an order of their own", source: mirrored("Atomics.store(a, ME, 1); R = Atomics.load(a, YOU) === 0; get(ME);")},
+	{name: "which follows what they read", source: `
+		thread(() => { Atomics.store(a, 0, 1); }); thread(() => { x = Atomics.load(a, 0) === 1 && Atomics.load(a, 1) === 0; get(0); });
+		thread(() => { Atomics.store(a, 1, 1); y = Atomics.load(a, 0) === 0; get(1); }); exists(() => x && y);`},
+	{name: "and has the fences too", source: `
+		thread(() => { put(0, 1); Atomics.fence(); x = Atomics.load(a, 1) === 0; });
+		thread(() => { Atomics.store(a, 1, 1); y = Atomics.load(a, 0) === 0; }); exists(() => x && y);`},
+	{name: "but does not bind an acqrel load", want: states.Condition, source: mirrored("Atomics.store(a, ME, 1); R = get(YOU) === 0;")},
 	{name: "SeqCst fences order what they pass", source: mirrored("put(ME, 1); Atomics.fence(); R = get(YOU) === 0;")},
+	{name: "but not for a plain read", racy: true, want: states.Condition, source: mirrored("put(ME, 1); Atomics.fence(); R = a[YOU] === 0;")},
+	{name: "which may also take a passed write that it races with", racy: true, want: states.Condition, source: `
+		thread(() => { put(0, 1); put(1, 2); x = a[1] === 1; }); thread(() => { put(1, 1); put(0, 2); y = a[0] === 1; });
+		after(() => { z = a[0] === 2 && a[1] === 2; }); exists(() => x && y && z);`},
 	{name: "other fences do not", want: states.Condition, source: mirrored(`put(ME, 1); Atomics.fence("acqrel"); R = get(YOU) === 0;`)},
 	{name: "fences that synchronise by plain accesses are not followed", racy: true, declines: true, source: `
 		thread(() => { d[0] = 1; Atomics.fence("acqrel"); d[1] = 1; });
