@@ -74,6 +74,9 @@ func (s *search) findLivelocks() {
 		}
 	}
 	for component := range g.cycles() {
+		if s.mustBeLeft(component) {
+			continue
+		}
 		s.eachFair(&t, component, false, func() {
 			if !t.lags {
 				visit()
@@ -94,6 +97,15 @@ func (s *search) findLivelocks() {
 	if run := s.tellRegion(nearest); run != nil {
 		s.stopAt(Livelock, run)
 	}
+}
+
+// mustBeLeft reports whether a component has a thread that is ready outside every loop. A fair run moves that
+// thread, which cannot come back. To see so from one state spares listing the moves of all.
+func (s *search) mustBeLeft(component []uint32) bool {
+	s.decode(int(component[0]), &s.current)
+	return slices.ContainsFunc(s.current.threads, func(l *local) bool {
+		return l.status == ready && l.class.loopAround(l.pc, l.pc) == len(l.class.Instrs)
+	})
 }
 
 // tellRegion tells a run that stays among some states. It returns nil if it is interrupted.

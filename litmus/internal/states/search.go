@@ -53,11 +53,12 @@ func newSearch(ctx context.Context, task Task, known *lessons) *search {
 		localIDs: newStore(), images: newStore(), store: newStore(), outcomes: newStore(),
 	}
 	s.result.Grounded = task.CheckGrounds
-	s.conflicts, s.err = task.Model.Conflicts()
 	s.layOut()
 	s.findClasses()
 	if task.Weak {
 		s.setUpViews(known)
+	} else {
+		s.conflicts, s.err = task.Model.Conflicts()
 	}
 	return s
 }
