@@ -127,6 +127,22 @@ func TestVerifyIsUndecidedIfTheModelRejectsTheFault(t *testing.T) {
 	}
 }
 
+func TestTheModelAcceptsAFaultAtTheEndOfALongRun(t *testing.T) {
+	const start = memory + `const count = () => { for (let i = 1; i <= 1100; i++) Atomics.store(x, 3, i, "acqrel"); };
+		const wait = () => { while (Atomics.load(x, 1, "acqrel") === 0); }, go = () => Atomics.store(x, 1, 1, "acqrel");
+		let a, b;`
+	for source, fault := range map[string]litmus.Fault{
+		`thread(() => { count(); go(); x[2] = 1; }); thread(() => { wait(); x[2] = 2; });`: litmus.DataRace,
+		`thread(() => { count(); go(); Atomics.store(x, 4, 1, "acqrel"); a = Atomics.load(x, 2, "acqrel"); });
+		 thread(() => { wait(); Atomics.store(x, 2, 1, "acqrel"); b = Atomics.load(x, 4, "acqrel") + x[3]; });
+		 exists(() => a === 0 && b === 1100);`: litmus.FailedCondition,
+	} {
+		if v := verifyWeak(t, mustParse(t, start+source)); v.Fault != fault {
+			t.Error(source, v.Fault, v.Incomplete)
+		}
+	}
+}
+
 func TestExploreIsExactOnAnAcquireReleaseLoopThatWrites(t *testing.T) {
 	if r := mustExplore(t, resized(t, "exchange-lock"), jsmm.AcqRelDraft, 0); !r.Complete() || r.Race || r.HangsIncomplete || len(r.Hangs) > 0 {
 		t.Errorf("%+v", r)

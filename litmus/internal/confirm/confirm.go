@@ -27,15 +27,29 @@ const (
 // Run reports whether the model accepts a run, and with withRace, whether the run then has a race. If so it fills
 // in the sources of the steps, and the races. The model must accept every interleaving.
 func Run(ctx context.Context, p *ir.Program, m *model.Semantics, run *story.Run, withRace bool) (bool, error) {
-	if !withRace && isInterleaving(p, run) {
+	cycleStart := len(run.Steps) - run.Cycle
+	if !withRace && isInterleaving(p, slices.Concat(run.Steps, run.Steps[cycleStart:])) {
 		return true, nil
 	}
+	ok, err := runFrom(ctx, p, m, run, 0, withRace)
+	// A long run costs the model too much. But if it starts as an interleaving, that part is valid, and can be put
+	// before the threads. This only adds to happens-before, which can neither make the rest valid nor give it a race.
+	for last := 32; !ok && err == nil && last < min(cycleStart, mostEvents); last *= 2 {
+		if first := cycleStart - last; isInterleaving(p, run.Steps[:first]) {
+			ok, err = runFrom(ctx, p, m, run, first, withRace)
+		}
+	}
+	return ok, err
+}
+
+// runFrom is Run, with the steps before the first put before the threads.
+func runFrom(ctx context.Context, p *ir.Program, m *model.Semantics, run *story.Run, first int, withRace bool) (bool, error) {
 	checker, err := m.Checker()
 	if err != nil {
 		return false, err
 	}
 	defer checker.Release()
-	x := &execution{Program: p, Checker: checker, run: run}
+	x := &execution{Program: p, Checker: checker, run: run, first: first}
 	if !x.build() {
 		return false, nil
 	}
@@ -50,8 +64,8 @@ func Run(ctx context.Context, p *ir.Program, m *model.Semantics, run *story.Run,
 	return found, nil
 }
 
-// isInterleaving reports whether every read takes the latest value, in the cycle's second round as in its first.
-func isInterleaving(p *ir.Program, run *story.Run) bool {
+// isInterleaving reports whether every read takes the latest value.
+func isInterleaving(p *ir.Program, steps []story.Step) bool {
 	memory := map[event.Range]byte{}
 	write := func(at event.Range, word uint64) {
 		for i := range at.Size {
@@ -61,7 +75,7 @@ func isInterleaving(p *ir.Program, run *story.Run) bool {
 	for _, w := range p.Setup {
 		write(w.Range, w.Word)
 	}
-	for _, step := range slices.Concat(run.Steps, run.Steps[len(run.Steps)-run.Cycle:]) {
+	for _, step := range steps {
 		for i := 0; step.Reads() && i < step.At.Size; i++ {
 			if memory[step.At.Slice(i, 1)] != byte(step.Read>>(8*i)) {
 				return false

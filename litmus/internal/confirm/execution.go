@@ -20,6 +20,8 @@ type execution struct {
 	*ir.Program
 	*model.Checker
 	run *story.Run
+	// first is the first step that is made by its own thread. Of those before it, only the writes are left.
+	first int
 
 	words []uint64 // by event, what it writes
 	steps []int    // by event, its step or story.Start
@@ -56,7 +58,7 @@ type passage struct {
 func (x *execution) build() bool {
 	x.addSetup()
 	start := len(x.run.Steps) - x.run.Cycle
-	for i := range start {
+	for i := x.first; i < start && len(x.words) <= mostEvents; i++ {
 		x.addStep(i)
 	}
 	x.cycleStart = len(x.words)
@@ -105,10 +107,40 @@ func (x *execution) addSetup() {
 		x.add(graph.Event{Op: access.Op(event.Init, false, true, true), Range: all, Thread: event.NoThread}, 0, story.Start)
 	}
 	for _, w := range x.Setup {
-		if slices.ContainsFunc(x.run.Steps, func(s story.Step) bool { return s.At.Overlaps(w.Range) }) {
+		if x.touches(w.Range) {
 			x.setup = x.add(graph.Event{Op: access.Op(w.Mode, false, true, w.TearFree), Range: w.Range, Thread: x.main()}, w.Word, story.Start)
 		}
 	}
+	for _, i := range x.lastWrites() {
+		step := &x.run.Steps[i]
+		a := &x.Codes()[step.Thread].Instrs[step.PC].Access
+		word, _ := step.Leaves(x.FailedCASReads)
+		x.setup = x.add(graph.Event{Op: access.Op(a.Mode(), false, true, a.TearFree()), Range: step.At, Thread: x.main()}, word, i)
+	}
+}
+
+// lastWrites returns the steps before the first that are the last to write some byte, if a later step touches them.
+func (x *execution) lastWrites() (steps []int) {
+	written := map[event.Range]bool{}
+	for i, step := range slices.Backward(x.run.Steps[:x.first]) {
+		if _, writes := step.Leaves(x.FailedCASReads); !writes {
+			continue
+		}
+		before := len(written)
+		for k := range step.At.Size {
+			written[step.At.Slice(k, 1)] = true
+		}
+		if len(written) > before && x.touches(step.At) {
+			steps = append(steps, i)
+		}
+	}
+	slices.Reverse(steps)
+	return steps
+}
+
+// touches reports whether a step from the first on overlaps a range.
+func (x *execution) touches(at event.Range) bool {
+	return slices.ContainsFunc(x.run.Steps[x.first:], func(s story.Step) bool { return s.At.Overlaps(at) })
 }
 
 // enter adds the marker at which a thread starts, or at which the threads are joined, if that is still to do.
@@ -141,16 +173,13 @@ func (x *execution) addStep(index int) {
 	}
 	x.enter(step.Thread)
 	in := &x.Codes()[step.Thread].Instrs[step.PC]
-	e, word := graph.Event{Thread: step.Thread}, step.Written
-	writesBack := step.Action == story.FailedUpdate && !x.FailedCASReads
-	if writesBack {
-		word = step.Read
-	}
+	e := graph.Event{Thread: step.Thread}
+	word, writes := step.Leaves(x.FailedCASReads)
 	switch {
 	case step.Action == story.Fence:
 		e.Op = in.Kind().Op()
 	case step.Reads() || step.Writes():
-		e.Op, e.Range = access.Op(in.Access.Mode(), step.Reads(), step.Writes() || writesBack, in.Access.TearFree()), step.At
+		e.Op, e.Range = access.Op(in.Access.Mode(), step.Reads(), writes, in.Access.TearFree()), step.At
 	}
 	id := x.add(e, word, index)
 	if step.Reads() {

@@ -26,7 +26,7 @@ func (s *search) access(m *move, w way) {
 	step := s.perform(m, w.word)
 	m.lag = w.lag
 	s.promise(m, w.ahead)
-	if word, writes := s.writtenBy(step); writes {
+	if word, writes := step.Leaves(s.Model.FailedCASReads); writes {
 		s.leaveFootprint(m, l.profiles.writing)
 		s.recordWrite(m, l, word, w)
 		s.sequence(m, l, w, true)

@@ -1,9 +1,6 @@
 package states
 
-import (
-	"github.com/tearfree/tearfree/event"
-	"github.com/tearfree/tearfree/litmus/internal/story"
-)
+import "github.com/tearfree/tearfree/event"
 
 // A lag says how an atomic access falls behind the latest write.
 type lag struct {
@@ -52,7 +49,7 @@ func (s *search) noteSupplies(t *region, arc int, from *state, m *move) {
 		if i == len(m.by)-1 { // an atomic access ends its stride
 			behind = m.lag
 		}
-		word, writes := s.writtenBy(step)
+		word, writes := step.Leaves(s.Model.FailedCASReads)
 		for k := range step.At.Size {
 			if behind.stale>>k&1 != 0 {
 				uses(supply{byteValue, step.At.Slice(k, 1), byte(step.Read >> (8 * k))})
@@ -67,14 +64,6 @@ func (s *search) noteSupplies(t *region, arc int, from *state, m *move) {
 			makes(supply{kind: lastWrite, at: step.At})
 		}
 	}
-}
-
-// writtenBy returns the word that the model has a step write, if it has it write.
-func (s *search) writtenBy(step *story.Step) (word uint64, writes bool) {
-	if step.Action == story.FailedUpdate {
-		return step.Read, !s.Model.FailedCASReads
-	}
-	return step.Written & (^uint64(0) >> (64 - 8*step.At.Size)), step.Writes()
 }
 
 // cutUnsupplied takes out the arcs that use what no arc inside makes, and with strict, all that lag. It reports

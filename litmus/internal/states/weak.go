@@ -91,11 +91,17 @@ func runByViews(ctx context.Context, task Task) (Result, error) {
 	}
 }
 
+// mostGuessingPasses cuts Guessing short on a counter that races, to which each pass would add a value.
+const mostGuessingPasses = 8
+
 // searchUntilNothingIsLearnt returns the last pass.
 func searchUntilNothingIsLearnt(ctx context.Context, task Task) *search {
 	known := new(lessons)
-	for {
+	for pass := 0; ; pass++ {
 		s := newSearch(ctx, task, known)
+		if pass == mostGuessingPasses && s.uses(Guessing) {
+			s.fail(errTooWide)
+		}
 		s.run()
 		if !s.stopped() && s.hasLearnt() {
 			known = s.learnt

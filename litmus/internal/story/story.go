@@ -122,6 +122,14 @@ const (
 	Beyond = math.MaxInt32
 )
 
+// Leaves returns the word that a model has the step write, if it has it write.
+func (s *Step) Leaves(failedCASReads bool) (word uint64, writes bool) {
+	if s.Action == FailedUpdate {
+		return s.Read, !failedCASReads
+	}
+	return s.Written & (^uint64(0) >> (64 - 8*s.At.Size)), s.Writes()
+}
+
 // Reads reports whether the step reads memory.
 func (s *Step) Reads() bool {
 	switch s.Action {
