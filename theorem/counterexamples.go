@@ -24,6 +24,8 @@ type Counterexample struct {
 	Outcome map[string]string `json:"outcome"`
 	// Instructions gives, for [Compiles], what each event of Execution is compiled to.
 	Instructions []string `json:"instructions,omitempty"`
+	// Before is, for [Rewrite], the Program with the old fragment, which forbids the outcome. Events then counts the context.
+	Before string `json:"before,omitempty"`
 }
 
 const unconfirmed = "an execution breaks it, but no program made from that execution does"
@@ -84,6 +86,9 @@ func (s Searcher) Counterexamples(ctx context.Context, t Theorem, b Bound) iter.
 
 // NotCovered lists what a program may have that a search within the bound says nothing about.
 func (t Theorem) NotCovered(b Bound) []string {
+	if t.rewrite != nil {
+		return describeGaps(append([]gap{largerContexts(b.Events)}, t.contextGaps()...))
+	}
 	b = t.fit(b)
 	return describeGaps(slices.Concat(b.sizeGaps(b.Events), t.searchGaps(b)))
 }

@@ -72,16 +72,23 @@ func (p *Proof) String() string {
 	switch {
 	case p == nil:
 		return "<nil>"
-	case p.proved && len(p.gaps) > 0:
-		return fmt.Sprintf("%v is proved for executions of every size, with %s", p.Name, plural(len(p.gaps), "exception", "s"))
 	case p.proved:
-		return fmt.Sprintf("%v is proved for executions of every size", p.Name)
+		claim := fmt.Sprintf("%v is proved for executions of every size", p.Name)
+		if p.Name.isRewrite() {
+			claim = fmt.Sprintf("%v is proved valid in every context", p.Name)
+		}
+		if len(p.gaps) > 0 {
+			claim += ", with " + plural(len(p.gaps), "exception", "s")
+		}
+		return claim
 	case p.Counterexample() != nil:
 		return p.Search.String()
 	case p.Search != nil && p.Search.Unconfirmed != nil:
 		return fmt.Sprintf("%v is not proved: %s", p.Name, unconfirmed)
 	case p.Search == nil:
 		return fmt.Sprintf("%v is not proved: %s", p.Name, p.Reason)
+	case p.Name.isRewrite():
+		return fmt.Sprintf("%v. It is not proved: %s", p.Search, p.Reason)
 	}
 	return fmt.Sprintf("%v is not proved, but has no counterexample up to %s on %s: %s",
 		p.Name, plural(p.Search.Cleared, "access", "es"), plural(p.Search.Bound.Bytes, "byte", "s"), p.Reason)

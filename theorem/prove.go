@@ -23,6 +23,9 @@ func Prove(ctx context.Context, t Theorem) (*Proof, error) { return Prover{}.Pro
 // Prove tries to prove t from the terms of its models and the rows of its scheme. Failing that, it searches
 // for the smallest counterexample. If ctx ends or a solver fails, it returns the error with what it had by then.
 func (p Prover) Prove(ctx context.Context, t Theorem) (*Proof, error) {
+	if t.rewrite != nil {
+		return p.proveRewrite(ctx, t)
+	}
 	b := p.bound(t)
 	if err := t.checkSearch(b); err != nil {
 		return nil, err

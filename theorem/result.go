@@ -12,7 +12,7 @@ import (
 type Result struct {
 	Name  Name
 	Bound Bound
-	// Cleared is the size up to which there is no counterexample.
+	// Cleared is the size up to which there is no counterexample. For a rewrite 0 means the fragment alone, and -1 not even that.
 	Cleared int
 	// Counterexample is nil if none was found. It is a smallest one if it has Cleared+1 accesses, as it
 	// does unless the search was sharded or cut short.
@@ -36,7 +36,11 @@ func (r *Result) NotCovered() []string {
 	if r == nil {
 		return nil
 	}
-	return slices.Concat(describeGaps(r.Bound.sizeGaps(r.Cleared)), strings.FieldsFunc(r.Gaps, func(c rune) bool { return c == '\n' }))
+	sizes := r.Bound.sizeGaps(r.Cleared)
+	if r.Name.isRewrite() {
+		sizes = []gap{largerContexts(r.Cleared)}
+	}
+	return slices.Concat(describeGaps(sizes), strings.FieldsFunc(r.Gaps, func(c rune) bool { return c == '\n' }))
 }
 
 // Warnings returns the reasons not to take the result at face value, a sentence each.
@@ -52,7 +56,7 @@ func (r *Result) Warnings() (warnings []string) {
 
 // Holds reports whether the whole bound was searched, and has no counterexample.
 func (r *Result) Holds() bool {
-	return r != nil && r.Counterexample == nil && r.Cleared > 0 && r.Cleared >= r.Bound.Events
+	return r != nil && r.Counterexample == nil && (r.Cleared > 0 || r.Name.isRewrite()) && r.Cleared >= r.Bound.Events
 }
 
 // String sums the result up in a sentence.
@@ -60,6 +64,8 @@ func (r *Result) String() string {
 	switch {
 	case r == nil:
 		return "<nil>"
+	case r.Name.isRewrite():
+		return r.describeRewrite()
 	case r.Holds() && r.Vacuous:
 		return fmt.Sprintf("%v holds vacuously up to %s on %s: %s", r.Name, plural(r.Cleared, "access", "es"), plural(r.Bound.Bytes, "byte", "s"), r.Warnings()[0])
 	case r.Holds():

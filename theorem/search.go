@@ -58,6 +58,9 @@ func Search(ctx context.Context, t Theorem, b Bound) (*Result, error) {
 // Search looks for the smallest counterexample to t within a bound. Any that it returns has been run,
 // and shows the failure. If ctx ends or a solver fails, it returns the error with what it had shown by then.
 func (s Searcher) Search(ctx context.Context, t Theorem, b Bound) (*Result, error) {
+	if t.rewrite != nil {
+		return s.searchRewrite(ctx, t, b)
+	}
 	if err := t.checkSearch(b); err != nil {
 		return nil, err
 	}

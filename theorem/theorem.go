@@ -1,7 +1,8 @@
 // Package theorem proves or refutes claims about a memory model, such as one that you have edited.
 //
 // Start by stating a [Theorem]: [SCDRF] says that race-free programs behave as interleavings, [Compiles] that
-// a compilation scheme is correct, and [Includes] that one model allows all that another does. Then:
+// a compilation scheme is correct, [Includes] that one model allows all that another does, and [Rewrite] that a
+// compiler optimisation is valid. Then:
 //
 //   - [Prove] proves it for programs of every size, or finds the smallest program that refutes it.
 //   - [Search] looks for such a program within a [Bound]. It reaches some claims that Prove does not.
@@ -29,6 +30,7 @@ import (
 	"github.com/tearfree/tearfree/theorem/internal/encode"
 	"github.com/tearfree/tearfree/theorem/internal/prove"
 	"github.com/tearfree/tearfree/theorem/internal/replay"
+	"github.com/tearfree/tearfree/theorem/internal/rewrite"
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
 )
 
@@ -43,6 +45,8 @@ type Theorem struct {
 	// applies, if not nil, is a premise that the implications share. It counts as the whole premise.
 	applies func(*execution.Execution) bool
 	scheme  *lower.Table // of compile
+	// rewrite is the claim of a rewrite, which has no implications.
+	rewrite *rewrite.Claim
 	// vocabulary is all that the theorem can tell apart. A Bound chooses from it.
 	vocabulary sketch.Vocabulary
 	// implied has the options that a search takes without being asked.
@@ -74,15 +78,16 @@ type witness struct{ tot, mo []event.ID }
 
 // A Name says which theorem is meant, and about which models.
 type Name struct {
-	Theorem string `json:"theorem"` // "sc-drf", "compile", "includes" or "unisize"
+	Theorem string `json:"theorem"` // "sc-drf", "compile", "includes", "unisize", "rewrite" or "race-free-rewrite"
 	Model   string `json:"model"`
 	Target  string `json:"target,omitempty"`  // of compile
 	Against string `json:"against,omitempty"` // of includes
+	Rewrite string `json:"rewrite,omitempty"` // the name of its file
 }
 
 // String returns the name as in "compile(revised, armv8)".
 func (n Name) String() string {
-	if second := n.Target + n.Against; second != "" {
+	if second := n.Target + n.Against + n.Rewrite; second != "" {
 		return fmt.Sprintf("%s(%s, %s)", n.Theorem, n.Model, second)
 	}
 	return fmt.Sprintf("%s(%s)", n.Theorem, n.Model)
@@ -147,6 +152,9 @@ func (t Theorem) sides() (sides []side) {
 func (t Theorem) check() error {
 	if t.err != nil {
 		return t.err
+	}
+	if t.rewrite != nil {
+		return errTwoPrograms
 	}
 	if len(t.implications) == 0 {
 		return errors.New("the theorem is a zero value")

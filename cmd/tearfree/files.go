@@ -15,15 +15,20 @@ type input struct {
 }
 
 // expand replaces each folder by the tests below it, in order of name.
-func expand(paths []string) (inputs []input) {
+func expand(paths []string) []input {
+	return expandTo(paths, testsAmong, ".js or .litmus file that is a test")
+}
+
+// expandTo replaces each folder by some of the files below it.
+func expandTo(paths []string, choose func([]input) []input, wanted string) (inputs []input) {
 	for _, root := range paths {
 		if info, err := os.Stat(root); err != nil || !info.IsDir() {
 			inputs = append(inputs, input{path: root}) // reading it will say what is wrong
 			continue
 		}
-		found := testsAmong(filesBelow(root))
+		found := choose(filesBelow(root))
 		if len(found) == 0 {
-			found = []input{{root, fmt.Errorf("%s: the folder has no .js or .litmus file that is a test", root)}}
+			found = []input{{root, fmt.Errorf("%s: the folder has no %s", root, wanted)}}
 		}
 		inputs = append(inputs, found...)
 	}

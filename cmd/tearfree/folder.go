@@ -35,6 +35,15 @@ func testsAmong(files []input) []input {
 	})
 }
 
+// rewritesAmong leaves out the files that do not call rewrite.
+func rewritesAmong(files []input) []input {
+	return slices.DeleteFunc(files, func(f input) bool {
+		data, readErr := text.ReadFile(f.path)
+		file, err := text.Decode(f.path, data)
+		return readErr == nil && err == nil && !callsRewrite.MatchString(file.Text)
+	})
+}
+
 // A script is what the text of a file shows of its part in a folder of tests. It is not run, as a library
 // or a build script may well do what is not supported.
 type script struct {
@@ -45,6 +54,7 @@ type script struct {
 var (
 	threadAtTopLevel = regexp.MustCompile(`(?m)^(for \(.*\) )?thread\(`)
 	threadAnywhere   = regexp.MustCompile(`(^|[^\w.$#])thread(\(| \(\()|\w\(thread\)`)
+	callsRewrite     = regexp.MustCompile(`(?m)(^|;)\s*rewrite\s*\(`)
 	relativeImport   = regexp.MustCompile(`\b(?:from|import|require)\s*\(?\s*["'](\.\.?/[^"']+)["']`)
 )
 

@@ -119,7 +119,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) statu
 	for _, cmd := range []*cobra.Command{runCommand(), verifyCommand(), explainCommand(), compileCommand(), reduceCommand(), observeCommand(), exportCommand()} {
 		root.AddCommand(readsPrograms(cmd))
 	}
-	root.AddCommand(checkCommand(), mergeCommand(), proveCommand(), compareCommand(), modelsCommand())
+	root.AddCommand(checkCommand(), mergeCommand(), proveCommand(), rewriteCommand(), compareCommand(), modelsCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -18,6 +18,7 @@ type Vocabulary struct {
 	access.Language
 	MO           bool
 	Dependencies bool
+	Sizes        bool
 	// On hardware: pick dependencies, and instructions that read and write in one step.
 	Picks, Atomics bool
 }
@@ -43,6 +44,8 @@ func (d *Definition) Mentions() (v Vocabulary) {
 			v.MO = true
 		case graph.Addr, graph.Data, graph.Ctrl:
 			v.Dependencies = true
+		case graph.HasSize:
+			v.Sizes = true
 		case graph.HasOp:
 			v.AcqRel = v.AcqRel || b.Op.Has(attr.AcqRel)
 			v.Fences = v.Fences || b.Op.Has(event.Fence)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tearfree/tearfree/theorem"
 	"github.com/tearfree/tearfree/theorem/internal/replay"
+	"github.com/tearfree/tearfree/theorem/internal/rewrite"
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
 )
 
@@ -16,9 +17,13 @@ import (
 // up to eight accesses.
 const walksPerCase, cyclesPerCase = 25, 1000
 
+const contextsPerCase = 10
+
 // Check tests a theorem on random executions, and fails if one is a counterexample or if none meets the
 // premise. The failure shows the execution, shrunk, and a litmus file that has been run and shows it. Pass -rapid.checks to
 // try harder.
+//
+// A rewrite is tested on random contexts instead, by running each with both fragments.
 func Check(t rapid.TB, claim theorem.Theorem) {
 	t.Helper()
 	met := 0
@@ -30,19 +35,47 @@ func Check(t rapid.TB, claim theorem.Theorem) {
 }
 
 // Property returns the property that [Check] tests, for use with [rapid.Check]. Each case of it decides
-// two thousand executions.
+// two thousand executions, or runs ten contexts of a rewrite.
 func Property(claim theorem.Theorem) func(*rapid.T) { return property(claim, new(int)) }
 
 func property(claim theorem.Theorem, met *int) func(*rapid.T) {
+	if r := replay.Of(claim).Rewrite; r != nil {
+		return rewriteProperty(claim, r, met)
+	}
 	return func(t *rapid.T) {
-		// rapid favours small numbers, so three of them seed a case, lest many cases be the same.
-		seeds := rapid.SliceOfN(rapid.Uint64(), 3, 3).Draw(t, "seeds")
-		found, tried, err := hunt(claim, rand.New(rand.NewPCG(seeds[0]^seeds[1]<<32, seeds[2])))
+		found, tried, err := hunt(claim, seeded(t))
 		if *met += tried; err != nil {
 			t.Fatal(err)
 		}
 		if found != nil {
 			t.Fatal(report(claim, found))
+		}
+	}
+}
+
+// seeded returns the source of one case. rapid favours small numbers, so three of them seed it, lest many cases be the same.
+func seeded(t *rapid.T) *rand.Rand {
+	seeds := rapid.SliceOfN(rapid.Uint64(), 3, 3).Draw(t, "seeds")
+	return rand.New(rand.NewPCG(seeds[0]^seeds[1]<<32, seeds[2]))
+}
+
+func rewriteProperty(claim theorem.Theorem, r *rewrite.Claim, met *int) func(*rapid.T) {
+	sampler, err := r.NewSampler(context.Background())
+	return func(t *rapid.T) {
+		if err != nil {
+			t.Fatal(err)
+		}
+		random := seeded(t)
+		for range contextsPerCase {
+			found, ran, err := sampler.Try(context.Background(), random.IntN)
+			switch {
+			case err != nil:
+				t.Fatal(err)
+			case found != nil:
+				t.Fatalf("%v fails: only the second program has %v\n\n%s\n%s", claim, found.Outcome, found.Before, found.After)
+			case ran:
+				*met++
+			}
 		}
 	}
 }

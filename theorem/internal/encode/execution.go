@@ -31,12 +31,13 @@ type unknown struct {
 	thread event.Thread
 	// Between them these give its kind; see traits.
 	reads, writes, atomic, acqRel, compares sat.Lit
-	marker, notifies                        sat.Lit
-	tearFree, fills                         sat.Lit
-	fenced, fenceAcqRel                     sat.Lit   // a fence comes before it, and is AcqRel
-	at                                      []sat.Lit // one for each range, of which one holds unless it is a marker
-	covers                                  []sat.Lit // by byte
-	aligned                                 sat.Lit
+	// A fence that counts as an access is a marker with a mode.
+	marker, notifies    sat.Lit
+	tearFree, fills     sat.Lit
+	fenced, fenceAcqRel sat.Lit   // a fence comes before it, and is AcqRel
+	at                  []sat.Lit // one for each range, of which one holds unless it is a marker
+	covers              []sat.Lit // by byte
+	aligned             sat.Lit
 }
 
 // NewExecution returns a formula whose solutions are the well-formed sketches of a division. Once ctx
@@ -47,20 +48,43 @@ func NewExecution(ctx context.Context, division sketch.Division, space sketch.Sp
 	for i, thread := range threads {
 		x.accesses = append(x.accesses, x.newAccess(thread, i > 0 && threads[i-1] == thread))
 	}
-	reads := func(i int) sat.Lit { return x.accesses[i].reads }
-	writes := func(i int) sat.Lit { return x.accesses[i].writes }
-	for k := range space.Bytes {
-		var covers []sat.Lit
-		for _, a := range x.accesses {
-			covers = append(covers, a.covers[k])
-		}
-		x.rbf, x.touched = append(x.rbf, x.newSources(k, reads, writes)), append(x.touched, x.Or(covers...))
-	}
+	x.findTouched()
+	x.chooseSources()
 	x.asw, x.together = x.newEdges(), x.newBuffers()
 	for d := range sketch.Dependencies {
 		x.depends[d] = x.newDependency(d)
 	}
 	return x
+}
+
+func (x *Execution) findTouched() {
+	x.touched = nil
+	for k := range x.space.Bytes {
+		var covers []sat.Lit
+		for _, a := range x.accesses {
+			covers = append(covers, a.covers[k])
+		}
+		x.touched = append(x.touched, x.Or(covers...))
+	}
+}
+
+// chooseSources gives each byte of each read an unknown source.
+func (x *Execution) chooseSources() {
+	reads := func(i int) sat.Lit { return x.accesses[i].reads }
+	writes := func(i int) sat.Lit { return x.accesses[i].writes }
+	for k := range x.space.Bytes {
+		if x.repeats(k) {
+			x.rbf = append(x.rbf, x.rbf[k-1])
+		} else {
+			x.rbf = append(x.rbf, x.newSources(k, reads, writes))
+		}
+	}
+}
+
+// repeats reports whether a byte goes with the one before it. That is so in the search of a rewrite, where
+// there are few ranges, wherever no range starts or ends between the two.
+func (x *Execution) repeats(k int) bool {
+	return x.space.Only != nil && k > 0 && !slices.ContainsFunc(x.ranges, func(r event.Range) bool { return r.Index == k || r.End() == k })
 }
 
 func (x *Execution) varIf(possible bool) sat.Lit {
@@ -75,7 +99,7 @@ func (x *Execution) newAccess(thread event.Thread, followsAnother bool) unknown 
 	for range x.ranges {
 		a.at = append(a.at, x.Var())
 	}
-	a.marker = x.varIf(x.space.ASW)
+	a.marker = x.varIf(x.space.ASW || x.space.CountsFences)
 	a.notifies = x.And(a.marker, x.varIf(x.space.ASW))
 	places := append(slices.Clone(a.at), a.marker)
 	x.Require(places...)
@@ -88,7 +112,8 @@ func (x *Execution) newAccess(thread event.Thread, followsAnother bool) unknown 
 	x.Require(a.marker.Not(), a.reads.Not())
 	x.Require(a.marker.Not(), a.writes.Not())
 	x.Require(a.reads.Not(), a.writes.Not(), a.atomic)
-	x.Require(a.atomic.Not(), a.tearFree)
+	x.Require(a.atomic.Not(), a.tearFree, x.And(a.marker, sat.Const(x.space.CountsFences)))
+	x.Require(a.marker.Not(), a.atomic, sat.Const(x.space.ASW))
 	x.Require(a.tearFree.Not(), a.aligned)
 	x.Require(a.tearFree.Not(), a.atomic, x.inRange(a, func(r event.Range) bool { return r.Size <= 4 }))
 
@@ -166,7 +191,11 @@ func (x *Execution) newSources(k int, reads, writes func(access int) sat.Lit) Ma
 			if w == i+1 {
 				continue
 			}
-			v := x.Var()
+			possible := x.And(reads(i), r.covers[k])
+			if w > 0 {
+				possible = x.And(possible, writes(w-1), x.accesses[w-1].covers[k])
+			}
+			v := x.varIf(possible != sat.False)
 			m[w][i+1], sources = v, append(sources, v)
 			x.Require(v.Not(), reads(i))
 			x.Require(v.Not(), r.covers[k])

@@ -71,10 +71,11 @@ func (x *Execution) javaScript(nodes []node, init graph.InitStyle, language acce
 		nodes = append(nodes, node{access: i, present: sat.True, covers: a.covers, ops: []alternative{
 			{event.Read, a.reads}, {event.Write, x.Or(a.writes, writesBack)}, {attr.TearFree, a.tearFree},
 			{attr.Unordered, x.And(a.atomic.Not(), a.marker.Not())}, {attr.SeqCst, x.And(a.atomic, acqRel.Not())}, {attr.AcqRel, acqRel},
+			{event.Fence, x.And(a.marker, a.atomic, sat.Const(x.space.CountsFences))},
 		}})
 	}
 	v := x.newView(nodes)
-	v.writesBack = c.WritesBack
+	v.writesBack, v.splitsInit = c.WritesBack, init == graph.InitSplit
 	v.setRanges(init)
 	v.inputs[graph.ASW] = v.betweenAccesses(tabulate(len(x.asw), func(i, j int) sat.Lit {
 		return x.And(x.asw[i][j], x.Or(sat.Const(!c.NoWaitEdges), x.startsOrJoins(x.accesses[j])))
@@ -161,10 +162,10 @@ func (v *View) accessesMemory(n *node) sat.Lit {
 	switch {
 	case n.access < 0:
 		return n.present
-	case n.isOfFence() || v.has(n, event.Fence) != sat.False:
+	case n.isOfFence():
 		return sat.False
 	}
-	return v.And(n.present, v.accesses[n.access].marker.Not())
+	return v.And(n.present, v.has(n, event.Fence).Not(), v.accesses[n.access].marker.Not())
 }
 
 // setSources hands each source of a byte to the nodes that write and read that byte.

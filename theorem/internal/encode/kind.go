@@ -22,7 +22,7 @@ func (x *Execution) traits(a unknown) []trait {
 		{func(k access.Kind) bool { return k.Mode == event.AcqRel }, a.acqRel},
 		{func(k access.Kind) bool { return k.Mode != event.AcqRel }, a.acqRel.Not()},
 		{access.Kind.Compares, a.compares},
-		{access.Kind.IsMarker, a.marker},
+		{func(k access.Kind) bool { return !k.Reads() && !k.Writes() }, a.marker},
 		{func(k access.Kind) bool { return k.Action == access.Notify }, a.notifies},
 	}
 }

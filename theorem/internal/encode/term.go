@@ -37,7 +37,7 @@ func (v *View) compute(t *expr.Term, k int) Matrix {
 	case expr.OpFix:
 		return v.fix(t)
 	case expr.OpAnyByte:
-		return unionOf(v.Formula, v.eachByte(args[0])...)
+		return unionOf(v.Formula, append(v.eachByte(args[0]), newMatrix(n))...)
 	case expr.OpUnion:
 		var operands []Matrix
 		for _, a := range flatten(t, expr.OpUnion) {
@@ -96,6 +96,9 @@ func (v *View) bytes(rels ...expr.Rel) iter.Seq2[int, sat.Lit] {
 		}
 		implied := slices.ContainsFunc(rels, func(r expr.Rel) bool { return vanishes(r.Term()) })
 		for k, touched := range v.touched {
+			if touched == sat.False || v.repeats(k) && !v.splitsInit {
+				continue
+			}
 			if v.Abandoned() || !yield(k, v.Or(touched, sat.Const(implied))) {
 				return
 			}

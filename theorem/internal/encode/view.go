@@ -23,6 +23,7 @@ type View struct {
 
 	// writesBack says that a failed compareExchange is an RMW, whose write the sketch's sources skip.
 	writesBack bool
+	splitsInit bool
 	// least says that a fixed point must be the least. Otherwise any solution of its equations will do.
 	least bool
 

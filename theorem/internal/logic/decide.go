@@ -15,6 +15,7 @@ import (
 // them, and asks a SAT solver whether the facts could be true of just those. If not, the goal follows.
 type Decider struct {
 	solver    sat.Solver
+	constants int
 	grounders map[Domain]*Grounder
 	grounded  map[groundedFact]sat.Lit
 }
@@ -25,8 +26,9 @@ type groundedFact struct {
 }
 
 // NewDecider returns a decider, which keeps the facts that it has grounded for later goals.
-func NewDecider(solver sat.Solver) *Decider {
-	return &Decider{solver, map[Domain]*Grounder{}, map[groundedFact]sat.Lit{}}
+// The formulas may use so many of [Constant].
+func NewDecider(solver sat.Solver, constants int) *Decider {
+	return &Decider{solver, constants, map[Domain]*Grounder{}, map[groundedFact]sat.Lit{}}
 }
 
 // ErrTooLarge is the error for a goal that has too many witnesses to try.
@@ -44,19 +46,20 @@ func (d *Decider) Follows(ctx context.Context, facts []Statement, goal *Formula)
 			w.bounds[p] = And(cmp.Or(w.bounds[p], True), fact.consequence)
 		}
 	}
-	domain := w.count(signed{goal, false}).max(Domain{1, 1})
-	if domain.max(largest) != largest {
+	needed, named := w.count(signed{goal, false}), Domain{Events: d.constants}
+	if needed.max(largest) != largest {
 		return false, ErrTooLarge
 	}
+	domain := named.plus(needed).max(Domain{1, 1})
 	g := d.grounders[domain]
 	if g == nil {
 		g = newGrounder(domain, false)
-		g.addEquality(Event)
-		g.addEquality(Byte)
+		g.addEquality(Event, d.constants)
+		g.addEquality(Byte, 0)
 		d.grounders[domain] = g
 	}
 	w.Grounder = g
-	lits := []sat.Lit{w.skolemise(signed{goal, false}, Domain{})}
+	lits := []sat.Lit{w.skolemise(signed{goal, false}, named)}
 	for _, fact := range facts {
 		key := groundedFact{domain, fact.Formula}
 		if _, ok := d.grounded[key]; !ok && ctx.Err() == nil {

@@ -13,12 +13,15 @@ func (g *Grounder) equality(a, b Value) sat.Lit {
 	return g.equal[[2]Value{a, b}]
 }
 
-// addEquality lets any two constants of a sort be equal, as an equivalence.
-func (g *Grounder) addEquality(sort *Sort) {
+// addEquality lets any two constants of a sort be equal, as an equivalence. The first few are all different.
+func (g *Grounder) addEquality(sort *Sort, different int) {
 	values := g.Values(sort)
 	for i, a := range values {
 		for j, b := range values[:i] {
-			ab := g.Var()
+			ab := sat.False
+			if i >= different {
+				ab = g.Var()
+			}
 			g.equal[[2]Value{a, b}], g.equal[[2]Value{b, a}] = ab, ab
 			for _, c := range values[:j] {
 				ac, bc := g.equality(a, c), g.equality(b, c)

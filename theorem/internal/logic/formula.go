@@ -31,18 +31,25 @@ func (s *Sort) Add(name string, hasEvent, hasByte bool) *Constructor {
 	return c
 }
 
-// A Term is a variable, a field of a term, or a constructor applied to terms.
+// A Term is a variable, a constant, a field of a term, or a constructor applied to terms.
 type Term struct {
 	sort        *Sort
 	name        string // of a variable
 	whole       *Term  // of a field, whose sort says which
 	constructor *Constructor
 	event, byte *Term
-	value       Value // of a variable, while a Grounder has it bound
+	value       Value // of a constant, or of a variable while a Grounder has it bound
+	isConstant  bool
 }
 
 // Var returns a new variable.
 func Var(name string, sort *Sort) *Term { return &Term{sort: sort, name: name} }
+
+// Constant returns a name for one of the first few events. Those with different numbers are different events.
+// A [Decider] must be told how many there are.
+func Constant(name string, number int) *Term {
+	return &Term{sort: Event, name: name, value: Value{None, int16(number), None}, isConstant: true}
+}
 
 // Sort returns that of the term's values.
 func (t *Term) Sort() *Sort { return t.sort }

@@ -30,7 +30,7 @@ func TestOnlyWhatHoldsAtEverySizeFollows(t *testing.T) {
 		"but only if it is given":            {nil, logic.Forall(logic.Implies(less.Of(a, b), logic.Exists(logic.Not(logic.Equal(a, c)), c)), a, b), false},
 		"conjuncts have their own witnesses": {order, logic.Not(logic.And(logic.Exists(less.Of(a, b), a, b), logic.Exists(logic.Not(less.Of(a, b)), a, b))), false},
 	} {
-		if follows, err := logic.NewDecider(sat.Embedded).Follows(t.Context(), test.facts, test.goal); err != nil || follows != test.follows {
+		if follows, err := logic.NewDecider(sat.Embedded, 0).Follows(t.Context(), test.facts, test.goal); err != nil || follows != test.follows {
 			t.Errorf("%s: %t, %v", name, follows, err)
 		}
 	}

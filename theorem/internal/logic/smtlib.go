@@ -15,6 +15,9 @@ func Query(facts []Statement, goal Statement) string {
 		fmt.Fprintf(&assertions, "%s(assert %s)\n", Comment(fact.Name), p.formula(fact.Formula, scope{}))
 	}
 	fmt.Fprintf(&assertions, "%s(assert (not %s))\n", Comment("Suppose that this is false: "+goal.Name), p.formula(goal.Formula, scope{}))
+	if len(p.constants) > 1 {
+		fmt.Fprintf(&p.declarations, "(assert %s)\n", list("distinct", p.constants...))
+	}
 	return "(set-logic ALL)\n(declare-sort Event 0)\n(declare-sort Byte 0)\n" + p.declarations.String() + p.defineFields() + "\n" + assertions.String() + "(check-sat)\n(reset)\n"
 }
 
@@ -32,6 +35,7 @@ type printer struct {
 	declared     map[*Predicate]bool
 	sorts        map[*Sort]bool
 	fields       []selector
+	constants    []string
 	triggers     map[string][]string // the uninterpreted predicates, by signature
 }
 
@@ -155,6 +159,12 @@ func (p *printer) terms(terms []*Term, s scope) (texts []string) {
 			texts = append(texts, list(t.constructor.Name, p.terms([]*Term{t.event, t.byte}, s)...))
 		case t.whole != nil:
 			texts = append(texts, list(p.sort(t.whole.sort)+"."+t.sort.Name, p.terms([]*Term{t.whole}, s)...))
+		case t.isConstant:
+			if !slices.Contains(p.constants, t.name) {
+				p.constants = append(p.constants, t.name)
+				fmt.Fprintf(&p.declarations, "(declare-const %s Event)\n", t.name)
+			}
+			texts = append(texts, t.name)
 		default:
 			texts = append(texts, s.text[t])
 		}

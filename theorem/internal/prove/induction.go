@@ -69,7 +69,7 @@ func (a *attempt) threadsInOrder(order *logic.Predicate) guess {
 // drops any that a round of the recursion could break, until no more are dropped.
 func (a *attempt) boundRecursion(ctx context.Context, r *recursion) error {
 	kept := make([][]guess, len(r.predicates))
-	all := a.guesses(r)
+	all := a.guess(r)
 	for i := range kept {
 		kept[i] = slices.Clone(all)
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/relation/expr"
 	"github.com/tearfree/tearfree/theorem/internal/logic"
 )
@@ -32,6 +33,12 @@ func (x *execution) assumePremise(c Claim) (*premise, error) {
 		}
 		p.translator = x.javaScript(name, c.styleOf(c.Premise), c.Premise).translator("premise.")
 	}
+	return p, p.assumeModel(m, c.Premise.RaceFree)
+}
+
+// assumeModel declares the orders under which a model holds, and assumes its axioms.
+func (p *premise) assumeModel(m *model.Semantics, raceFree bool) error {
+	x := p.execution
 	if p.machine != nil || m.MO {
 		p.writes = p.writeOrder(map[bool]string{true: "mo", false: "co"}[m.MO], "The order of writes under which the premise holds.")
 		x.meanings = append(x.meanings, meaning{predicates: []*logic.Predicate{p.writes}, searched: searchedWrites})
@@ -41,13 +48,13 @@ func (x *execution) assumePremise(c Claim) (*premise, error) {
 		x.meanings = append(x.meanings, meaning{predicates: []*logic.Predicate{p.tot}, searched: searchedTot})
 	}
 	axioms := m.Axioms
-	if c.Premise.RaceFree {
+	if raceFree {
 		axioms = append(slices.Clip(axioms), expr.Empty("There is no race", m.Race.Minus(expr.Identity())))
 	}
 	for _, a := range axioms {
 		p.assumeAxiom(a)
 	}
-	return p, checkRecursions(axioms)
+	return checkRecursions(axioms)
 }
 
 func mentionsTot(a expr.Axiom) bool { return a.Form() >= expr.FormOrdered }

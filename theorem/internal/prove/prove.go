@@ -67,6 +67,8 @@ func (c Claim) sharesView() bool {
 type Lemma struct {
 	Goal  logic.Statement
 	Facts []logic.Statement
+	// constants is how many events they have names for.
+	constants int
 }
 
 // ErrUnsupported is wrapped by the error for a claim that the method does not reach.
@@ -97,19 +99,14 @@ func Prove(ctx context.Context, c Claim, solver sat.Solver) ([]Lemma, error) {
 
 // prove tries each order of the premise as the basis of tot, and returns the attempt that got furthest.
 func prove(ctx context.Context, c Claim, solver sat.Solver) (best *attempt, err error) {
-	for _, a := range c.Conclusion.Model.Axioms {
-		if a.Form() == expr.FormPredicate {
-			return nil, fmt.Errorf("%w: %q is a Go predicate", ErrUnsupported, a.Name())
-		}
+	if err := checkConclusion(c.Conclusion.Model); err != nil {
+		return nil, err
 	}
 	if c.Scope.WritesBack {
 		return nil, fmt.Errorf("%w: a failed compareExchange writes on one side only", ErrUnsupported)
 	}
 	if c.Premise.Scheme != nil && c.Scope.Unaligned && c.Conclusion.Model.MO {
 		return nil, fmt.Errorf("%w: a write of the language is not one write of the machine", ErrUnsupported)
-	}
-	if err := checkRecursions(c.Conclusion.Model.Axioms); err != nil {
-		return nil, err
 	}
 	for choice := 0; ; choice++ {
 		a, setupErr := newAttempt(c, solver)
@@ -130,6 +127,16 @@ func prove(ctx context.Context, c Claim, solver sat.Solver) (best *attempt, err 
 	}
 }
 
+// checkConclusion refuses a model that cannot be shown to hold.
+func checkConclusion(m *model.Semantics) error {
+	for _, a := range m.Axioms {
+		if a.Form() == expr.FormPredicate {
+			return fmt.Errorf("%w: %q is a Go predicate", ErrUnsupported, a.Name())
+		}
+	}
+	return checkRecursions(m.Axioms)
+}
+
 // An attempt is a proof under one choice of tot.
 type attempt struct {
 	*execution
@@ -141,10 +148,14 @@ type attempt struct {
 	time       *logic.Predicate // the machine's order that tot follows, or nil
 	lemmas     []Lemma
 	goals      []logic.Statement
+	constants  int
+	// guess returns the bounds to try for a closure of the conclusion.
+	guess func(*recursion) []guess
 }
 
 func newAttempt(c Claim, solver sat.Solver) (a *attempt, err error) {
-	a = &attempt{execution: newExecution(c.Scope), claim: c, decider: logic.NewDecider(solver)}
+	a = &attempt{execution: newExecution(c.Scope), claim: c, decider: logic.NewDecider(solver, 0)}
+	a.guess = a.guesses
 	if a.premise, err = a.assumePremise(c); err != nil {
 		return nil, err
 	}
@@ -167,6 +178,11 @@ func (a *attempt) run(ctx context.Context, b basis) error {
 	if a.claim.Conclusion.Model.MO {
 		a.chooseMO()
 	}
+	return a.showConclusion(ctx)
+}
+
+// showConclusion shows each axiom of the conclusion, once it has its tot and its mo.
+func (a *attempt) showConclusion(ctx context.Context) error {
 	for _, axiom := range a.claim.Conclusion.Model.Axioms {
 		a.goals = append(a.goals, a.conclusion.statements(axiom, a.tot)...)
 	}
@@ -200,7 +216,7 @@ func (a *attempt) boundRecursions(ctx context.Context, recursions []*recursion) 
 }
 
 func (a *attempt) lemma(name string, goal formula) Lemma {
-	return Lemma{logic.Statement{Name: name, Formula: goal}, slices.Clip(a.facts)}
+	return Lemma{logic.Statement{Name: name, Formula: goal}, slices.Clip(a.facts), a.constants}
 }
 
 func (a *attempt) follows(ctx context.Context, l Lemma) (bool, error) {
@@ -227,8 +243,9 @@ func (a *attempt) show(ctx context.Context, name string, goal formula) error {
 
 // checkConsistent finds a structure in which all the facts are true together.
 func (a *attempt) checkConsistent(ctx context.Context) error {
-	for events := 1; events <= 3; events++ {
-		if found, err := a.decider.Satisfiable(ctx, a.facts, logic.Domain{Events: events, Bytes: min(events, 2)}); found || err != nil {
+	for events := max(1, a.constants); events <= a.constants+3; events++ {
+		size := logic.Domain{Events: events, Bytes: max(min(events, 2), 2*a.constants)}
+		if found, err := a.decider.Satisfiable(ctx, a.facts, size); found || err != nil {
 			return err
 		}
 	}
@@ -239,9 +256,12 @@ func (a *attempt) checkConsistent(ctx context.Context) error {
 // reader wants to see, and an SMT solver may lose its way among the rest.
 func Certificate(ctx context.Context, lemmas []Lemma, solver sat.Solver) (string, error) {
 	var b strings.Builder
-	decider := logic.NewDecider(solver)
+	deciders := map[int]*logic.Decider{}
 	for i, l := range lemmas {
-		facts, err := decider.Needed(ctx, l.Facts, l.Goal.Formula)
+		if deciders[l.constants] == nil {
+			deciders[l.constants] = logic.NewDecider(solver, l.constants)
+		}
+		facts, err := deciders[l.constants].Needed(ctx, l.Facts, l.Goal.Formula)
 		if err != nil {
 			return "", err
 		}

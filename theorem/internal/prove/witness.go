@@ -151,6 +151,13 @@ func (a *attempt) chooseMO() {
 			return p.machine.someStep(e, func(h term) formula { return p.machine.someStep(f, func(g term) formula { return p.writes.Of(h, g) }) })
 		})
 	}
+	a.declareMO(follows)
+}
+
+// declareMO gives the conclusion the mo that a relation makes. That must have no cycle, and must order each
+// two writes that overlap.
+func (a *attempt) declareMO(follows relation) {
+	v := a.conclusion.view
 	mo := v.writeOrder("witness-mo", "The conclusion's mo.")
 	x, y, z := mo.Parameters[0], mo.Parameters[1], logic.Var("z", v.sort)
 	step := and(v.isOp(x, event.Write), v.isOp(y, event.Write), v.of(graph.Overlap, x, y), follows(nil, x, y))

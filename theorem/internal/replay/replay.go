@@ -8,6 +8,7 @@ import (
 	"github.com/tearfree/tearfree/jsmm"
 	"github.com/tearfree/tearfree/litmus"
 	"github.com/tearfree/tearfree/litmus/js"
+	"github.com/tearfree/tearfree/theorem/internal/rewrite"
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
 )
 
@@ -21,6 +22,8 @@ type Claim struct {
 	RaceFree bool
 	// Vocabulary is what the executions of a random test may have.
 	Vocabulary sketch.Vocabulary
+	// Rewrite, if not nil, is the whole claim.
+	Rewrite *rewrite.Claim
 }
 
 // Sealed is embedded in theorem.Theorem, so that package theoremtest can reach the claim without its being exported.

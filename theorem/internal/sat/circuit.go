@@ -246,6 +246,7 @@ func (f *Formula) AtMostOne(lits ...Lit) {
 type Assignment struct {
 	f      *Formula
 	values []bool
+	gates  map[Lit]bool // that have been evaluated
 }
 
 // Holds evaluates a literal.
@@ -258,5 +259,25 @@ func (a Assignment) Holds(l Lit) bool {
 	case len(a.f.gates[l].inputs) == 0:
 		return int(l) < len(a.values) && a.values[l]
 	}
-	return !slices.ContainsFunc(a.f.gates[l].inputs, func(in Lit) bool { return !a.Holds(in) })
+	holds, known := a.gates[l]
+	if !known {
+		holds = !slices.ContainsFunc(a.f.gates[l].inputs, func(in Lit) bool { return !a.Holds(in) })
+		a.gates[l] = holds
+	}
+	return holds
+}
+
+// Mentions reports whether any of some literals is made from one of some variables.
+func (f *Formula) Mentions(lits []Lit, variables map[Lit]bool) bool {
+	seen := map[Lit]bool{}
+	var mentions func(l Lit) bool
+	mentions = func(l Lit) bool {
+		l = max(l, -l)
+		if seen[l] {
+			return false
+		}
+		seen[l] = true
+		return variables[l] || slices.ContainsFunc(f.gates[l].inputs, mentions)
+	}
+	return slices.ContainsFunc(lits, mentions)
 }

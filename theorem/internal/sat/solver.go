@@ -47,6 +47,9 @@ func (s Solver) Solve(ctx context.Context, formula *Formula, assumed Lit) (*Assi
 		solve = embedded
 	}
 	clauses, variables := f.dense()
+	if len(clauses) == 0 {
+		return &Assignment{f: formula, gates: map[Lit]bool{}}, nil
+	}
 	values, err := solve(ctx, clauses, len(variables)-1)
 	if values == nil {
 		return nil, err
@@ -56,7 +59,7 @@ func (s Solver) Solve(ctx context.Context, formula *Formula, assumed Lit) (*Assi
 			return nil, fmt.Errorf("the SAT solver %s gave an assignment that does not satisfy the formula", s)
 		}
 	}
-	a := &Assignment{formula, make([]bool, len(f.gates))}
+	a := &Assignment{formula, make([]bool, len(f.gates)), map[Lit]bool{}}
 	for i, v := range variables {
 		a.values[v] = values[i]
 	}

@@ -50,6 +50,7 @@ func (s *Sketch) isWaitEdge(edge event.Pair) bool { return s.At(edge.To).Kind !=
 // program makes some asw edges by wait and notify, and the others by flags.
 func (s *Sketch) program(title string, guarded bool, waits func(event.Pair) bool) Program {
 	p := printer{Sketch: s, x: s.Execution(), ids: s.IDs(), variables: map[event.ID]string{}, guarded: guarded}
+	p.views = Views{Name: inBuffer, Buffer: func(b event.Block) string { return inBuffer("buffer", b) }}
 	for _, edge := range s.ASW {
 		if waits(edge) {
 			p.waits = append(p.waits, edge)
@@ -74,8 +75,7 @@ func (s *Sketch) program(title string, guarded bool, waits func(event.Pair) bool
 	for block, bytes := range s.buffers() {
 		fmt.Fprintf(&b, "const %s = new SharedArrayBuffer(%d);\n", inBuffer("buffer", event.Block(block)), bytes.Size)
 	}
-	slices.Sort(p.declarations)
-	b.WriteString(strings.Join(p.declarations, ""))
+	b.WriteString(p.views.Declarations())
 	if len(p.Names) > 0 {
 		fmt.Fprintf(&b, "let %s;\n", strings.Join(p.Names, ", "))
 	} else {
@@ -130,7 +130,7 @@ type printer struct {
 	variables    map[event.ID]string // that hold what each access has read
 	guarded      bool
 	flags, waits []event.Pair // the edges that each makes
-	declarations []string
+	views        Views
 	body         strings.Builder
 	tests        []string
 	depth        int
@@ -158,7 +158,7 @@ func (p *printer) thread(t event.Thread) {
 			p.statement(p.access(a, e))
 		case !slices.ContainsFunc(p.ASW, func(edge event.Pair) bool { return edge.From == id || edge.To == id }):
 			// An edge would make this marker. Alone, it is a notify in a critical section that nothing else enters.
-			p.statement(fmt.Sprintf("Atomics.notify(new Int32Array(%s), 0)", p.declare(fmt.Sprint("alone", id), "SharedArrayBuffer(4)")))
+			p.statement(fmt.Sprintf("Atomics.notify(new Int32Array(%s), 0)", p.views.declare(fmt.Sprint("alone", id), "SharedArrayBuffer(4)")))
 		}
 		p.depart(id)
 	}
@@ -228,19 +228,12 @@ func literal(v event.Value) string {
 	return v.String()
 }
 
-func (p *printer) declare(name, value string) string {
-	if line := fmt.Sprintf("const %s = new %s;\n", name, value); !slices.Contains(p.declarations, line) {
-		p.declarations = append(p.declarations, line)
-	}
-	return name
-}
-
 func (p *printer) flagArray() string {
-	return p.declare("flags", fmt.Sprintf("Uint8Array(new SharedArrayBuffer(%d))", len(p.flags)))
+	return p.views.declare("flags", fmt.Sprintf("Uint8Array(new SharedArrayBuffer(%d))", len(p.flags)))
 }
 
 func (p *printer) queueArray() string {
-	return p.declare("queues", fmt.Sprintf("Int32Array(new SharedArrayBuffer(%d))", 4*len(p.waits)))
+	return p.views.declare("queues", fmt.Sprintf("Int32Array(new SharedArrayBuffer(%d))", 4*len(p.waits)))
 }
 
 // inBuffer returns a name as it is for one of the buffers.

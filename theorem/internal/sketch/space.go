@@ -14,6 +14,8 @@ type Space struct {
 	Bytes           int
 	Wide, Unaligned bool
 	Vocabulary
+	// Only, if not nil, lists the ranges, for the context of a rewrite.
+	Only []event.Range
 }
 
 // Word returns the size of the largest access.
@@ -30,6 +32,9 @@ func (s Space) Word() int {
 
 // Ranges lists the ranges, smallest first.
 func (s Space) Ranges() (ranges []event.Range) {
+	if s.Only != nil {
+		return s.Only
+	}
 	for size := 1; size <= s.Word(); size *= 2 {
 		for index := 0; index+size <= s.Bytes; index++ {
 			if r := (event.Range{Index: index, Size: size}); r.IsAligned() || s.Unaligned {

@@ -20,59 +20,89 @@ func (p *printer) order(id event.ID) {
 		p.flushGuard()
 		p.line("if (" + p.variables[read] + ") {}")
 	}
-	switch a.Fence {
-	case event.SeqCst:
-		p.statement("Atomics.fence()")
-	case event.AcqRel:
-		p.statement(`Atomics.fence("acqrel")`)
+	if a.Fence != NoFence {
+		p.statement(p.views.Access(event.Event{Mode: a.Fence}, "", ""))
 	}
 }
 
-// depending returns a number, or a BigInt, plus a zero that is computed from each of some reads.
-func (p *printer) depending(literal string, big bool, on Reads) string {
+// zeroes returns a zero for each of some reads, computed from its value, to be added to a number or a BigInt.
+func (p *printer) zeroes(on Reads, big bool) (sum string) {
 	for read := range on.All() {
-		zero := fmt.Sprintf("(%[1]s ^ %[1]s)", p.variables[read])
-		switch readsBig := p.At(read).Range.Size == 8; {
-		case big && !readsBig:
-			zero = "BigInt" + zero
-		case readsBig && !big:
-			zero = "Number" + zero
-		}
-		literal += " + " + zero
+		sum += Zero(p.variables[read], p.At(read).Range.Size == 8, big)
 	}
-	return literal
+	return sum
 }
 
 // access returns the expression that makes an access, whose event is e.
 func (p *printer) access(a Access, e event.Event) string {
-	big := a.Range.Size == 8
-	element := fmt.Sprintf("Uint%d", 8*a.Range.Size)
-	if big {
+	return p.views.Access(e, p.zeroes(a.On[Addr], false), p.zeroes(a.On[Data], a.Range.Size == 8))
+}
+
+// Zero returns code to add to a number, or to a BigInt, so that the sum depends on a variable.
+func Zero(variable string, isBig, wantsBig bool) string {
+	zero := fmt.Sprintf("(%[1]s ^ %[1]s)", variable)
+	switch {
+	case wantsBig && !isBig:
+		zero = "BigInt" + zero
+	case isBig && !wantsBig:
+		zero = "Number" + zero
+	}
+	return " + " + zero
+}
+
+// Views writes accesses as JavaScript, and declares the arrays that they need.
+type Views struct {
+	// Buffer returns an expression for a buffer, and Name the variable for a view of one.
+	Buffer       func(event.Block) string
+	Name         func(kind string, buffer event.Block) string
+	declarations []string
+}
+
+// Declarations returns a line for each name that has been used.
+func (v *Views) Declarations() string {
+	return strings.Join(slices.Sorted(slices.Values(v.declarations)), "")
+}
+
+func (v *Views) declare(name, value string) string {
+	if line := fmt.Sprintf("const %s = new %s;\n", name, value); !slices.Contains(v.declarations, line) {
+		v.declarations = append(v.declarations, line)
+	}
+	return name
+}
+
+// Access returns the expression that makes an event, with some code after its index and after its value.
+func (v *Views) Access(e event.Event, afterIndex, afterValue string) string {
+	if e.IsFence() {
+		return atomicCall(e, nil, "")
+	}
+	element := fmt.Sprintf("Uint%d", 8*e.Range.Size)
+	if e.Range.Size == 8 {
 		element = "Big" + element
 	}
-	written := p.depending(literal(e.Writes), big, a.On[Data])
-	buffer := inBuffer("buffer", a.Buffer)
-	if !a.Range.IsAligned() || a.TearFree != event.TearFree(a.Kind.Mode, a.Range) {
-		view, offset := p.declare(inBuffer("view", a.Buffer), "DataView("+buffer+")"), p.depending(fmt.Sprint(e.Range.Index), false, a.On[Addr])
-		if a.Kind.Reads() {
-			return fmt.Sprintf("%s.get%s(%s, true)", view, element, offset)
+	buffer, written := v.Buffer(e.Range.Block), literal(e.Writes)+afterValue
+	if !e.Range.IsAligned() || e.TearFree != event.TearFree(e.Mode, e.Range) {
+		view := v.declare(v.Name("view", e.Range.Block), "DataView("+buffer+")")
+		if e.IsRead() {
+			return fmt.Sprintf("%s.get%s(%d%s, true)", view, element, e.Range.Index, afterIndex)
 		}
-		return fmt.Sprintf("%s.set%s(%s, %s, true)", view, element, offset, written)
+		return fmt.Sprintf("%s.set%s(%d%s, %s, true)", view, element, e.Range.Index, afterIndex, written)
 	}
-	array := p.declare(inBuffer(fmt.Sprintf("u%d", 8*a.Range.Size), a.Buffer), element+"Array("+buffer+")")
-	index := p.depending(fmt.Sprint(e.Range.Index/a.Range.Size), false, a.On[Addr])
+	array := v.declare(v.Name(fmt.Sprint("u", 8*e.Range.Size), e.Range.Block), element+"Array("+buffer+")")
+	index := fmt.Sprint(e.Range.Index/e.Range.Size, afterIndex)
 	switch {
-	case a.Kind.Mode.IsAtomic():
-		return atomicCall(a, e, []string{array, index}, written)
-	case a.Kind.Reads():
+	case e.Mode.IsAtomic():
+		return atomicCall(e, []string{array, index}, written)
+	case e.IsRead():
 		return fmt.Sprintf("%s[%s]", array, index)
 	}
 	return fmt.Sprintf("%s[%s] = %s", array, index, written)
 }
 
-func atomicCall(a Access, e event.Event, args []string, written string) string {
+func atomicCall(e event.Event, args []string, written string) string {
 	method := "load"
-	switch a.Kind.Action {
+	switch access.Of(&e).Action {
+	case access.Fence:
+		method = "fence"
 	case access.Store:
 		method, args = "store", append(args, written)
 	case access.RMW:
@@ -80,10 +110,10 @@ func atomicCall(a Access, e event.Event, args []string, written string) string {
 	case access.CompareExchange:
 		method, args = "compareExchange", append(args, literal(e.Reads), written)
 	case access.FailedCompareExchange:
-		unwritten := literal(slices.Repeat(event.Value{0xff}, a.Range.Size))
+		unwritten := literal(slices.Repeat(event.Value{0xff}, e.Range.Size))
 		method, args = "compareExchange", append(args, unwritten, unwritten)
 	}
-	if a.Kind.Mode == event.AcqRel {
+	if e.Mode == event.AcqRel {
 		args = append(args, `"acqrel"`)
 	}
 	return fmt.Sprintf("Atomics.%s(%s)", method, strings.Join(args, ", "))

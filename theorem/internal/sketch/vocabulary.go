@@ -22,6 +22,9 @@ type Vocabulary struct {
 	// Filled adds buffers that are exactly as wide as an access. Buffers adds any number of wider ones,
 	// where there is otherwise one.
 	Filled, Buffers bool
+	// CountsFences makes a fence an access of its own, in place of one before an access. Only the context of a
+	// rewrite has that.
+	CountsFences bool
 }
 
 // Has reports whether the vocabulary has a kind.
@@ -43,7 +46,7 @@ func (v Vocabulary) Has(k access.Kind) bool {
 
 // Kinds returns the kinds of access and of marker.
 func (v Vocabulary) Kinds() []access.Kind {
-	return slices.DeleteFunc(slices.Concat(access.Kinds[:], []access.Kind{startOrJoin, notify}), func(k access.Kind) bool { return k.Action == access.Fence || !v.Has(k) })
+	return slices.DeleteFunc(slices.Concat(access.Kinds[:], []access.Kind{startOrJoin, notify}), func(k access.Kind) bool { return k.Action == access.Fence && !v.CountsFences || !v.Has(k) })
 }
 
 // NoFence is the mode of the fence that an access lacks.

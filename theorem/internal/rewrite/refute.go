@@ -1,0 +1,117 @@
+package rewrite
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/tearfree/tearfree/execution"
+	"github.com/tearfree/tearfree/litmus"
+	"github.com/tearfree/tearfree/litmus/js"
+	"github.com/tearfree/tearfree/theorem/internal/sketch"
+)
+
+// A Refutation is two litmus files that differ only in the fragment. Their condition is an outcome that the
+// explorer has found in After, and forbidden in Before.
+type Refutation struct {
+	Before, After string
+	Outcome       litmus.Outcome
+	Execution     *execution.Execution
+	// Size is the number of accesses and fences in the context's threads.
+	Size int
+}
+
+// errUnexplored stands for any reason why the explorer did not list all the outcomes of a program.
+var errUnexplored = errors.New("the program could not be explored")
+
+func (c *Claim) explore(ctx context.Context, source string) (*litmus.Program, *litmus.Result, error) {
+	p, err := js.Parse(c.Name, []byte(source))
+	if err != nil {
+		return nil, nil, errUnexplored
+	}
+	r, err := litmus.Explore(ctx, p, c.Model, litmus.Options{})
+	if ctx.Err() != nil {
+		return nil, nil, ctx.Err()
+	}
+	if err != nil || !r.Complete() {
+		return nil, nil, errUnexplored
+	}
+	return p, r, nil
+}
+
+// newOutcomes returns the outcomes that a context lists only with the new fragment, and whether it has a race with the old.
+func (c *Claim) newOutcomes(ctx context.Context, context *Context) (outcomes []litmus.Outcome, race bool, err error) {
+	_, before, err := c.explore(ctx, c.program(context, c.Before, nil))
+	if err != nil {
+		return nil, false, err
+	}
+	_, after, err := c.explore(ctx, c.program(context, c.After, nil))
+	if err != nil {
+		return nil, false, err
+	}
+	return slices.DeleteFunc(after.Outcomes, before.Has), before.Race, nil
+}
+
+// refute returns the refutation that a context gives, in its plainest form. If there is none, sure says that
+// the explorer has shown as much.
+func (c *Claim) refute(ctx context.Context, context *Context) (found *Refutation, sure bool, err error) {
+	found, err = c.tellApart(ctx, *context)
+	if found == nil {
+		if errors.Is(err, errUnexplored) {
+			return nil, false, nil
+		}
+		return nil, true, err
+	}
+	plain := *context
+	simplify := func(change func(*Context)) {
+		plainer := plain
+		change(&plainer)
+		if still, _ := c.tellApart(ctx, plainer); still != nil {
+			plain, found = plainer, still
+		}
+	}
+	for _, r := range slices.Backward(context.observed) {
+		simplify(func(c *Context) {
+			c.observed = slices.Delete(slices.Clone(c.observed), slices.Index(c.observed, r), slices.Index(c.observed, r)+1)
+		})
+	}
+	simplify(func(c *Context) { c.keeps = valueOnly })
+	if !c.mayThrow() && !slices.ContainsFunc(context.code, func(s statement) bool { return s.On != [sketch.Dependencies]sketch.Reads{} }) {
+		simplify(func(c *Context) { c.keeps = nothing })
+	}
+	return found, true, nil
+}
+
+// tellApart returns the refutation that a context gives as it stands, or with guards against races.
+func (c *Claim) tellApart(ctx context.Context, context Context) (*Refutation, error) {
+	outcomes, race, err := c.newOutcomes(ctx, &context)
+	for _, o := range outcomes {
+		if c.RaceFree && race {
+			context.guards = &o
+		}
+		var found *Refutation
+		if found, err = c.check(ctx, &context, o); found != nil || ctx.Err() != nil {
+			return found, err
+		}
+	}
+	return nil, err
+}
+
+// check runs the very files that would be printed for an outcome.
+func (c *Claim) check(ctx context.Context, context *Context, o litmus.Outcome) (*Refutation, error) {
+	r := &Refutation{Before: c.program(context, c.Before, &o), After: c.program(context, c.After, &o), Outcome: o, Size: len(context.code) - 1}
+	_, before, err := c.explore(ctx, r.Before)
+	if err != nil || c.RaceFree && before.Race || before.Verdict != litmus.Never {
+		return nil, err
+	}
+	program, after, err := c.explore(ctx, r.After)
+	if err != nil || before.Finding(o) != litmus.Forbidden || after.Finding(o) != litmus.Allowed {
+		return nil, errUnexplored
+	}
+	e, err := litmus.Explain(ctx, program, c.Model, litmus.ExplainOptions{})
+	if err != nil || e.Finding != litmus.Allowed {
+		return nil, errUnexplored
+	}
+	r.Execution = e.Example.Execution
+	return r, nil
+}
