@@ -1,7 +1,6 @@
 package theorem
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,6 +15,7 @@ import (
 	"github.com/tearfree/tearfree/theorem/internal/prove"
 	"github.com/tearfree/tearfree/theorem/internal/replay"
 	"github.com/tearfree/tearfree/theorem/internal/rewrite"
+	"github.com/tearfree/tearfree/theorem/internal/sat"
 )
 
 // Rewrite says that a compiler optimisation is valid under m: in any program, each outcome with the new
@@ -96,7 +96,15 @@ func (t Theorem) rewriteResult(search *rewrite.Search, b Bound) *Result {
 // less time than a proof takes to fail.
 func (p Prover) proveRewrite(ctx context.Context, t Theorem) (*Proof, error) {
 	b := p.Bound
-	b.Events = cmp.Or(b.Events, 5)
+	if b.Events == 0 && t.err == nil {
+		b.Events = 5 // each event more takes about ten times as long, and so do mo and the embedded solver
+		if p.Searcher.solver() == sat.Embedded {
+			b.Events--
+		}
+		if model.Of(t.rewrite.Model).MO {
+			b.Events--
+		}
+	}
 	if err := p.Searcher.checkRewrite(t, b); err != nil {
 		return nil, err
 	}

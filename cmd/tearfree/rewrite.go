@@ -39,7 +39,7 @@ in place of the first adds no outcome to any program. A folder means the rewrite
 			}
 			inputs := expandTo(paths, rewritesAmong, ".js file that calls rewrite")
 			switch {
-			case r.prover.Bound.Events < 1:
+			case cmd.Flags().Changed("events") && r.prover.Bound.Events < 1:
 				return errors.New("--events must be at least 1")
 			case r.certificate != "" && len(inputs) > 1:
 				return errors.New("--certificate goes with one file")
@@ -50,7 +50,7 @@ in place of the first adds no outcome to any program. A folder means the rewrite
 	flags := cmd.Flags()
 	flags.StringVar(&model, "model", jsmm.ECMA262.String(), "the model: "+choices[jsmm.Model]())
 	flags.BoolVar(&r.raceFree, "race-free", false, "count only programs that have no data race before the rewrite")
-	flags.IntVar(&r.prover.Bound.Events, "events", 5, "the most accesses and fences in a context to search, if there is no proof")
+	flags.IntVar(&r.prover.Bound.Events, "events", 0, "the most accesses and fences in a context to search, if there is no proof (default 3 to 5, by model and solver)")
 	flags.StringVar(&r.certificate, "certificate", "", "write the obligations of a proof to this file, as SMT-LIB")
 	flags.BoolVar(&r.asJSON, "json", false, "print a line of JSON for each file")
 	return cmd

@@ -42,7 +42,8 @@ func NewRewrite(ctx context.Context, file string, m jsmm.Model, raceFree bool, p
 		r.Valid, r.Lemmas, r.NotCovered = new(true), p.Lemmas(), append([]string{}, p.NotCovered()...)
 	case c != nil:
 		r.Valid, r.Before, r.After, r.ContextEvents, r.Outcome = new(false), c.Before, c.Program, &c.Events, c.Outcome
-		r.Explanation = explained(ctx, "after.js", c.Program, m) + "\n" + explained(ctx, "before.js", c.Before, m)
+		allowed, _, _ := strings.Cut(explained(ctx, "after.js", c.Program, m), "\nKey: ") // one key does for both
+		r.Explanation = allowed + "\n" + explained(ctx, "before.js", c.Before, m)
 	default:
 		if r.Reason = p.Reason; p.Search.Cleared >= 0 {
 			r.Bound, r.NotCovered = &p.Search.Cleared, p.Search.NotCovered()

@@ -11,6 +11,13 @@ import (
 
 // Decode returns the sketch in a solution, and excludes it from later ones.
 func (x *Execution) Decode(solution *sat.Assignment) *sketch.Sketch {
+	s := x.In(solution)
+	x.Require(x.Is(s).Not())
+	return s
+}
+
+// In returns the sketch in a solution.
+func (x *Execution) In(solution *sat.Assignment) *sketch.Sketch {
 	s := &sketch.Sketch{Vocabulary: x.space.Vocabulary}
 	holds := solution.Holds
 	for i := range x.accesses {
@@ -29,7 +36,6 @@ func (x *Execution) Decode(solution *sat.Assignment) *sketch.Sketch {
 		s.Accesses = append(s.Accesses, out)
 	}
 	s.Repair(nil) // every source is right already
-	x.Require(x.Is(s).Not())
 	return s
 }
 

@@ -145,14 +145,14 @@ func (p *replacement) describeThread() {
 			inOrder = append(inOrder, x.sb.Of(p.named[n-1], c))
 		}
 		together = append(together, iff(x.sb.Of(e, c), x.sb.Of(e, p.named[0])), iff(x.sb.Of(c, e), x.sb.Of(p.named[0], e)))
-		edges = append(edges, not(x.asw.Of(e, c)))
+		edges = append(edges, not(x.asw.Of(e, c)), implies(x.asw.Of(c, e), not(or(x.accesses(e), x.fence.Of(e)))))
 		if !p.handsOverJoin() || n != len(p.new)-1 {
 			edges = append(edges, not(x.asw.Of(c, e)))
 		}
 	}
 	x.assume("The new fragment is in order. The events that only the old one has may as well follow it.", and(inOrder...))
 	x.assume("Nothing of the context comes between them.", forall(implies(p.inContext(e), and(together...)), e))
-	x.assume("The only asw edge of a fragment leads from its end to the join.", forall(and(edges...), e))
+	x.assume("The only asw edge of a fragment leads from its end to the join, which is a marker.", forall(and(edges...), e))
 }
 
 // handsOverJoin reports whether the edge to the join, if the new fragment ends its thread, can start at the end

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/graph"
 	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/theorem/internal/logic"
 	"github.com/tearfree/tearfree/theorem/internal/sat"
@@ -53,6 +55,10 @@ func ProveRewrite(ctx context.Context, c Rewrite, solver sat.Solver) ([]Lemma, e
 	}
 	r.premise = &premise{translator: view("new", given, p.new)}
 	if err := r.premise.assumeModel(c.Model, false); err != nil {
+		return nil, err
+	}
+	r.attempt.guess = r.guessesOfPremise
+	if err := r.boundRecursions(ctx, r.premise.recursions); err != nil {
 		return nil, err
 	}
 	r.attempt.guess = r.guessesByTwins
@@ -176,6 +182,26 @@ func (r *rewriting) sourcesOfUnusedRead(read int, rule sketch.Rule) (rbf, fresh 
 	return rbf, fresh
 }
 
+// guessesOfPremise returns the bounds to try for a closure of the new execution. Its axioms may rule out a cycle
+// in it without saying so, and to move events one must know that.
+func (r *rewriting) guessesOfPremise(own *recursion) (all []guess) {
+	v, itself := r.premise.view, call(own.predicates[0])
+	all = append(all, guess{"ends at no Init", func(_, _, y term) formula { return not(v.isInit(y)) }}, sameRange(v))
+	if tot := r.premise.tot; tot != nil {
+		all = append(all, guess{"has no cycle outside " + tot.Name, func(k, x, y term) formula { return implies(itself(k, y, x), tot.Of(x, y)) }})
+	}
+	if mo := r.premise.writes; mo != nil {
+		all = append(all, guess{"has no cycle from a write outside " + mo.Name, func(k, x, y term) formula {
+			return implies(and(itself(k, y, x), v.isOp(x, event.Write)), mo.Of(x, y))
+		}})
+	}
+	return all
+}
+
+func sameRange(v *view) guess {
+	return guess{"keeps to one range", func(_, x, y term) formula { return v.of(graph.SameRange, x, y) }}
+}
+
 // guessesByTwins returns the bounds to try for a closure of the old execution. Each says that some of its
 // pairs are pairs of the new execution, if the events of the old fragment are moved to those of the new.
 func (r *rewriting) guessesByTwins(own *recursion) []guess {
@@ -183,6 +209,7 @@ func (r *rewriting) guessesByTwins(own *recursion) []guess {
 	all := []guess{
 		{"ends at no Init", func(_, _, y term) formula { return not(old.isInit(y)) }},
 		{"lies within " + r.tot.Name, call(r.tot)},
+		sameRange(old),
 	}
 	// only limits a bound to some pairs of events.
 	only := func(name string, pairs func(e, f term) formula, bound func(k, e, f term) formula) {

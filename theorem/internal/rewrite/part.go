@@ -111,8 +111,8 @@ func (p *part) exclude(m *match) {
 }
 
 func (p *part) search(ctx context.Context) error {
-	for p.Found == nil {
-		if p.patience == 0 {
+	for falseLeads := 0; p.Found == nil; {
+		if falseLeads == mostFalseLeads {
 			p.doubtful = true
 			break
 		}
@@ -123,6 +123,7 @@ func (p *part) search(ctx context.Context) error {
 		rejected, err := p.reject(ctx, s)
 		if err == nil && !rejected {
 			err = p.confirm(ctx, s)
+			falseLeads++
 		}
 		if err != nil {
 			return err
@@ -151,7 +152,7 @@ func (p *part) reject(ctx context.Context, s *sat.Assignment) (bool, error) {
 			return rejected, err
 		}
 	}
-	// With this step the search passes over contexts that have a race, and perhaps over others: see RaceFreeGap.
+	// This passes over the contexts that have a race, and perhaps over others, as a result says.
 	const avoidsRaces = "avoids races"
 	if p.RaceFree && likeliest != nil && !p.learnt[avoidsRaces] && slices.Equal(likeliest.Old, p.layout.Old) {
 		p.learnt[avoidsRaces] = true
@@ -178,7 +179,7 @@ func (p *part) findOrders(ctx context.Context, m *match, fits sat.Lit, s *sat.As
 	defer checker.Release()
 	for _, source := range sources {
 		old, _ := p.replace(m, source)
-		decoded := old.Decode(s)
+		decoded := old.In(s)
 		checker.Set(decoded.Execution())
 		valid, err := checker.Valid(ctx)
 		if err != nil {
@@ -218,7 +219,6 @@ func (p *part) confirm(ctx context.Context, s *sat.Assignment) (err error) {
 		certain = certain && sure && (p.onlyCopies() || p.Parameters == 0 && !slices.ContainsFunc(code, func(a sketch.Access) bool { return a.Kind.Writes() }))
 	}
 	p.fresh.Require(isCode.Not())
-	p.patience--
 	p.doubtful = p.doubtful || !certain
 	return nil
 }

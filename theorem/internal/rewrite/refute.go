@@ -5,7 +5,9 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/execution"
+	"github.com/tearfree/tearfree/internal/access"
 	"github.com/tearfree/tearfree/litmus"
 	"github.com/tearfree/tearfree/litmus/js"
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
@@ -63,24 +65,49 @@ func (c *Claim) refute(ctx context.Context, context *Context) (found *Refutation
 		return nil, true, err
 	}
 	plain := *context
-	simplify := func(change func(*Context)) {
+	for _, change := range c.simplifications(context) {
 		plainer := plain
+		plainer.code, plainer.observed = slices.Clone(plain.code), slices.Clone(plain.observed)
 		change(&plainer)
 		if still, _ := c.tellApart(ctx, plainer); still != nil {
 			plain, found = plainer, still
 		}
 	}
-	for _, r := range slices.Backward(context.observed) {
-		simplify(func(c *Context) {
-			c.observed = slices.Delete(slices.Clone(c.observed), slices.Index(c.observed, r), slices.Index(c.observed, r)+1)
-		})
-	}
-	simplify(func(c *Context) { c.keeps = valueOnly })
-	if !c.mayThrow() && !slices.ContainsFunc(context.code, func(s statement) bool { return s.On != [sketch.Dependencies]sketch.Reads{} }) {
-		simplify(func(c *Context) { c.keeps = nothing })
-	}
 	return found, true, nil
 }
+
+// simplifications lists changes that would make a context easier to read.
+func (c *Claim) simplifications(context *Context) (changes []func(*Context)) {
+	for _, r := range slices.Backward(context.observed) {
+		changes = append(changes, func(c *Context) {
+			c.observed = slices.DeleteFunc(c.observed, func(other event.Range) bool { return other == r })
+		})
+	}
+	changes = append(changes, func(c *Context) { c.keeps = valueOnly }, func(c *Context) {
+		for i := range c.code {
+			c.code[i].On = independent
+		}
+	})
+	dependent := slices.ContainsFunc(context.code, func(s statement) bool { return s.On != independent })
+	if !c.mayThrow() && !dependent {
+		changes = append(changes, func(c *Context) { c.keeps = nothing })
+	}
+	for i, s := range context.code {
+		if i == context.hole || s.Range.Size == 0 {
+			continue
+		}
+		if s.Kind.Action == access.RMW && !dependent {
+			changes = append(changes, func(c *Context) { c.code[i].Kind.Action = access.Load }, func(c *Context) { c.code[i].Kind.Action = access.Store })
+		}
+		// A value of one byte shows no tearing, so it stays only if that is not the point.
+		changes = append(changes, func(c *Context) {
+			c.code[i].value = append(event.Value{byte(10 + i)}, make(event.Value, s.Range.Size-1)...)
+		})
+	}
+	return changes
+}
+
+var independent [sketch.Dependencies]sketch.Reads
 
 // tellApart returns the refutation that a context gives as it stands, or with guards against races.
 func (c *Claim) tellApart(ctx context.Context, context Context) (*Refutation, error) {

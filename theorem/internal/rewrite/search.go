@@ -13,8 +13,8 @@ import (
 // MixedUpTo is the size of the largest context whose accesses may differ in size from those of the fragments.
 const MixedUpTo = 2
 
-// mostFalseLeads is how many contexts of one size the explorer may reject, before the search leaves that size.
-const mostFalseLeads = 400
+// mostFalseLeads is how many contexts of one part the explorer may reject, before the search leaves that part.
+const mostFalseLeads = 100
 
 // A Search looks for the smallest context that tells the fragments apart.
 type Search struct {
@@ -27,8 +27,7 @@ type Search struct {
 
 	layouts []*layout
 	next    int // the size to search
-	// patience counts down the false leads, and doubtful says that one of them was not ruled out for all values.
-	patience int
+	// doubtful says that some context has not been ruled out for all values.
 	doubtful bool
 }
 
@@ -56,7 +55,6 @@ func (s *Search) UpTo(ctx context.Context, size int) (err error) {
 }
 
 func (s *Search) searchSize(ctx context.Context, size int) error {
-	s.patience = mostFalseLeads
 	// One size is tried first, since it gives the plainer program.
 	for _, mixed := range []bool{false, true} {
 		for frame := range frames(size) {
