@@ -86,7 +86,7 @@ func harness() string {
 			try { result = fragments[%[1]d](%[2]s); } catch (e) { $thrown%[1]d = e instanceof Error ? e.name : String(e); }
 			const parts = Array.isArray(result) ? result : [result];
 			assert(parts.length <= %[3]d, "a fragment may return at most %[3]d values");
-			assert(parts.every((p) => Object(p) !== p), "a fragment must return a primitive, or an array of them");
+			assert(!parts.some((p) => p instanceof Object), "a fragment must return a primitive, or an array of them");
 			$length%[1]d = Array.isArray(result) ? result.length : -1;
 			%[4]s
 		});`, side, strings.Join(arguments, ", "), maxResults, keep))

@@ -48,7 +48,7 @@ func (s *Search) newPart(ctx context.Context, l *layout, frame encode.Frame, ran
 	}
 	p.linkValues()
 	for _, m := range l.matches {
-		p.exclude(m)
+		p.exclude(m, encode.Choice{})
 	}
 	return p
 }
@@ -93,26 +93,48 @@ func (p *part) fits(m *match) sat.Lit {
 		return sat.False
 	}
 	old := m.follow(p.fresh)
-	return old.And(m.fits(p.fresh, old), old.liesAt(m.Old))
+	all := []sat.Lit{m.fits(p.fresh, old), old.liesAt(m.Old)}
+	for _, echo := range m.Echoes {
+		all = append(all, old.repeats(echo))
+	}
+	return old.And(all...)
 }
 
-// replace returns the old execution of a match, in which unused reads take the bytes of an event if they can.
-func (p *part) replace(m *match, source encode.Preference) (*encode.Execution, encode.Hint) {
-	return p.filled.Replace(p.row.replacement(m), p.row.filling(m.old, m.Old), p.hint, source)
+// withEchoes returns a match with the echoes that it has in a solution.
+func (p *part) withEchoes(m match, s *sat.Assignment) *match {
+	old := m.follow(p.fresh)
+	for write, e := range m.Old {
+		if !e.Kind.Writes() || slices.Contains(slices.Concat(m.StandIns...), write) {
+			continue
+		}
+		for read, other := range slices.Backward(m.Old[:write+1]) {
+			echo := sketch.Echo{Write: write, Read: read}
+			if other.Kind.Reads() && other.Range == e.Range && !old.isUncontrolled(old.repeats(echo)) && s.Holds(old.repeats(echo)) {
+				m.Echoes = append(m.Echoes, echo)
+				break
+			}
+		}
+	}
+	return &m
+}
+
+// replace returns the old execution of a match.
+func (p *part) replace(m *match, choice encode.Choice) (*encode.Execution, encode.Hint) {
+	return p.filled.Replace(p.row.replacement(m), p.row.filling(m.old, m.Old), p.hint, choice)
 }
 
 // exclude rules out the executions for which a match gives a valid old one, under the orders of the new one.
-func (p *part) exclude(m *match) {
-	p.learnt[m.key()] = true
+func (p *part) exclude(m *match, choice encode.Choice) {
+	p.learnt[fmt.Sprint(m.key(), choice)] = true
 	if fits := p.fits(m); fits != sat.False {
-		old, hint := p.replace(m, encode.NoPreference)
+		old, hint := p.replace(m, choice)
 		old.Require(append(p.view(old).Violations(p.model, hint), fits.Not())...)
 	}
 }
 
 func (p *part) search(ctx context.Context) error {
 	for falseLeads := 0; p.Found == nil; {
-		if falseLeads == mostFalseLeads {
+		if falseLeads == leadsForAPart || falseLeads > 0 && p.falseLeads >= leadsForASearch {
 			p.doubtful = true
 			break
 		}
@@ -124,6 +146,7 @@ func (p *part) search(ctx context.Context) error {
 		if err == nil && !rejected {
 			err = p.confirm(ctx, s)
 			falseLeads++
+			p.falseLeads++
 		}
 		if err != nil {
 			return err
@@ -136,6 +159,7 @@ func (p *part) search(ctx context.Context) error {
 func (p *part) reject(ctx context.Context, s *sat.Assignment) (bool, error) {
 	var likeliest *match
 	for m := range p.matches(p.fresh, s) {
+		m = p.withEchoes(*m, s)
 		fits := p.fits(m)
 		if likeliest == nil || s.Holds(fits) && !s.Holds(p.fits(likeliest)) {
 			likeliest = m
@@ -143,9 +167,9 @@ func (p *part) reject(ctx context.Context, s *sat.Assignment) (bool, error) {
 		if !s.Holds(fits) {
 			continue
 		}
-		if !p.learnt[m.key()] {
+		if !p.learnt[fmt.Sprint(m.key(), encode.Choice{})] {
 			p.layout.matches = append(p.layout.matches, m)
-			p.exclude(m)
+			p.exclude(m, encode.Choice{})
 			return true, nil
 		}
 		if rejected, err := p.findOrders(ctx, m, fits, s); rejected || err != nil {
@@ -156,7 +180,7 @@ func (p *part) reject(ctx context.Context, s *sat.Assignment) (bool, error) {
 	const avoidsRaces = "avoids races"
 	if p.RaceFree && likeliest != nil && !p.learnt[avoidsRaces] && slices.Equal(likeliest.Old, p.layout.Old) {
 		p.learnt[avoidsRaces] = true
-		old, _ := p.replace(likeliest, encode.NoPreference)
+		old, _ := p.replace(likeliest, encode.Choice{})
 		p.view(old).RequireRaceFree(p.model.Race)
 		return true, nil
 	}
@@ -164,21 +188,15 @@ func (p *part) reject(ctx context.Context, s *sat.Assignment) (bool, error) {
 }
 
 // findOrders asks the model whether the old execution of a match is valid under orders other than the hint's,
-// or with other sources for its unused reads. If so it rules out all that is valid in the same way.
+// or with another choice of sources. If so it rules out all that is valid in the same way.
 func (p *part) findOrders(ctx context.Context, m *match, fits sat.Lit, s *sat.Assignment) (bool, error) {
-	sources := []encode.Preference{encode.NoPreference}
-	if slices.Contains(slices.Concat(m.Sources...), sketch.Source{Rule: sketch.Latest}) {
-		for id := range 1 + p.frame.Size() + len(m.Old) {
-			sources = append(sources, encode.Preference(id))
-		}
-	}
 	checker, err := p.model.Checker()
 	if err != nil {
 		return false, err
 	}
 	defer checker.Release()
-	for _, source := range sources {
-		old, _ := p.replace(m, source)
+	for _, choice := range p.choices(m, s) {
+		old, _ := p.replace(m, choice)
 		decoded := old.In(s)
 		checker.Set(decoded.Execution())
 		valid, err := checker.Valid(ctx)
@@ -188,14 +206,46 @@ func (p *part) findOrders(ctx context.Context, m *match, fits sat.Lit, s *sat.As
 		if !valid {
 			continue
 		}
+		if !p.learnt[fmt.Sprint(m.key(), choice)] {
+			p.exclude(m, choice)
+			return true, nil
+		}
 		tot, mo := checker.Witness(), checker.WitnessMO()
-		if key := fmt.Sprint(m.key(), source, tot, mo); !p.learnt[key] {
+		if key := fmt.Sprint(m.key(), choice, tot, mo); !p.learnt[key] {
 			p.learnt[key] = true
 			old.Require(append(p.view(old).Violations(p.model, encode.Permutation(decoded, tot, mo)), fits.Not())...)
 			return true, nil
 		}
 	}
 	return false, nil
+}
+
+// choices lists the ways to settle what a match leaves open, in the context of a solution.
+func (p *part) choices(m *match, s *sat.Assignment) []encode.Choice {
+	all := []encode.Choice{{}}
+	old, _ := p.replace(m, encode.Choice{})
+	accesses := old.In(s).Accesses
+	if len(m.Echoes) > 0 {
+		listed := []encode.Choice{{Listed: true}}
+		for i, a := range accesses {
+			overlaps := func(e sketch.Echo) bool { return p.row.place(m.Old[e.Write].Range).Overlaps(a.Range) }
+			own := p.frame.Earlier <= i && i < p.frame.Earlier+len(m.Old)
+			if !own && a.Kind.Reads() && slices.ContainsFunc(m.Echoes, overlaps) {
+				for _, c := range listed {
+					listed = append(listed, encode.Choice{Listed: true, Listeners: c.Listeners | 1<<i})
+				}
+			}
+		}
+		all = append(all, listed...)
+	}
+	if slices.Contains(slices.Concat(m.Sources...), sketch.Source{Rule: sketch.Latest}) {
+		for _, c := range all {
+			for c.Preferred = 1; c.Preferred <= 1+p.frame.Size()+len(m.Old); c.Preferred++ {
+				all = append(all, c)
+			}
+		}
+	}
+	return all
 }
 
 // confirm runs the context of a solution. If that shows nothing, it rules the context out.

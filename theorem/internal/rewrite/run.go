@@ -116,3 +116,8 @@ func (r *run) distinctReads() (wishes []sat.Lit) {
 	}
 	return wishes
 }
+
+// repeats returns the literal that the write of an echo has the bytes of its read.
+func (r *run) repeats(e sketch.Echo) sat.Lit {
+	return r.And(build(r.Steps[e.Write].Size, func(i int) sat.Lit { return r.equal(r.written(e.Write, i), r.reads[e.Read].byteAt(i)) })...)
+}

@@ -13,8 +13,9 @@ import (
 // MixedUpTo is the size of the largest context whose accesses may differ in size from those of the fragments.
 const MixedUpTo = 2
 
-// mostFalseLeads is how many contexts of one part the explorer may reject, before the search leaves that part.
-const mostFalseLeads = 100
+// A false lead is a context that the solver offers and the explorer rejects. After so many the search leaves a
+// part, and after so many in all it takes just one from each part.
+const leadsForAPart, leadsForASearch = 20, 100
 
 // A Search looks for the smallest context that tells the fragments apart.
 type Search struct {
@@ -28,7 +29,8 @@ type Search struct {
 	layouts []*layout
 	next    int // the size to search
 	// doubtful says that some context has not been ruled out for all values.
-	doubtful bool
+	doubtful   bool
+	falseLeads int
 }
 
 // NewSearch returns a search that has not begun.

@@ -13,7 +13,13 @@ type Replacement struct {
 	// Places gives, for each old event, the new event whose place in tot it takes. If there are no new
 	// events, all come just after the event before the fragment.
 	Places []int
+	// Echoes are the old writes that stand in for none, and only put back what was there. A search may have
+	// the context read those, in place of the write that they repeat. A proof never does.
+	Echoes []Echo
 }
+
+// An Echo is an old write of the very bytes that an old read of its range has taken. An RMW may be both.
+type Echo struct{ Write, Read int }
 
 // A Source is a rule for finding the write that gives an old read a byte.
 type Source struct {
