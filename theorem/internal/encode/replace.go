@@ -2,6 +2,7 @@ package encode
 
 import (
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/relation/expr"
 	"github.com/tearfree/tearfree/theorem/internal/sat"
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
 )
@@ -184,4 +185,38 @@ func (x *Filled) placeAfterSource(order Matrix, echo int, sources Matrix, read i
 		}
 		return order[i][j]
 	})
+}
+
+// Unsynchronised returns the execution in which one access reads Init, as if it had come too early for its sources.
+func (x *Execution) Unsynchronised(access int) *Execution {
+	early := *x
+	early.rbf = nil
+	for k, sources := range x.rbf {
+		if x.repeats(k) {
+			early.rbf = append(early.rbf, early.rbf[k-1])
+			continue
+		}
+		a := x.accesses[access]
+		early.rbf = append(early.rbf, tabulate(len(sources), func(w, r int) sat.Lit {
+			if r == access+1 {
+				return x.And(sat.Const(w == 0), a.reads, a.covers[k])
+			}
+			return sources[w][r]
+		}))
+	}
+	return &early
+}
+
+// RequireNoRaceOf requires that one access has no race with another.
+func (v *View) RequireNoRaceOf(access int, race expr.Rel) {
+	v.least = true
+	for _, m := range v.eachByte(race.Term()) {
+		for i, a := range v.nodes {
+			for j, b := range v.nodes {
+				if (a.access == access) != (b.access == access) {
+					v.Require(m[i][j].Not())
+				}
+			}
+		}
+	}
 }

@@ -181,7 +181,10 @@ func (p *part) reject(ctx context.Context, s *sat.Assignment) (bool, error) {
 	if p.RaceFree && likeliest != nil && !p.learnt[avoidsRaces] && slices.Equal(likeliest.Old, p.layout.Old) {
 		p.learnt[avoidsRaces] = true
 		old, _ := p.replace(likeliest, encode.Choice{})
-		p.view(old).RequireRaceFree(p.model.Race)
+		// A guard can keep an access from running, but not from reading too early.
+		for access := range p.frame.Size() + len(likeliest.Old) {
+			p.view(old.Unsynchronised(access)).RequireNoRaceOf(access, p.model.Race)
+		}
 		return true, nil
 	}
 	return false, nil
