@@ -12,6 +12,9 @@ declare function exists(condition: () => unknown): void;
 /** Asks whether every outcome meets a condition. */
 declare function forall(condition: () => unknown): void;
 
+/** For `tearfree rewrite`: asks whether a compiler may put the second function in place of the first. */
+declare function rewrite(before: (...parameters: number[]) => unknown, after: (...parameters: number[]) => unknown): void;
+
 /** Ends the program unless a condition holds. No catch can hide the failure. */
 declare function assert(condition: unknown, message?: string): asserts condition;
 

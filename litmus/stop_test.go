@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/tearfree/tearfree/compile"
-	"github.com/tearfree/tearfree/internal/testkit/countdown"
+	"github.com/tearfree/tearfree/internal/countdown"
 	"github.com/tearfree/tearfree/jsmm"
 	"github.com/tearfree/tearfree/litmus"
 	"github.com/tearfree/tearfree/litmus/js"

@@ -4,6 +4,7 @@ package theorem_test
 
 import (
 	"fmt"
+	"path/filepath"
 	"syscall"
 	"testing"
 	"time"
@@ -11,6 +12,7 @@ import (
 	"github.com/tearfree/tearfree/compile"
 	"github.com/tearfree/tearfree/jsmm"
 	"github.com/tearfree/tearfree/litmus/cat"
+	"github.com/tearfree/tearfree/litmus/js"
 	"github.com/tearfree/tearfree/theorem"
 	"github.com/tearfree/tearfree/theorem/internal/sat"
 )
@@ -97,5 +99,20 @@ func BenchmarkProve(b *testing.B) {
 				b.ReportMetric((cpuTime(b)-start).Seconds()/float64(b.N), "cpu-s/op")
 			})
 		}
+	}
+}
+
+func BenchmarkRewrites(b *testing.B) {
+	paths, _ := filepath.Glob("../examples/rewrites/*.js")
+	for _, path := range paths {
+		b.Run(filepath.Base(path), func(b *testing.B) {
+			r, err := js.ParseRewriteFile(path)
+			for err == nil && b.Loop() {
+				_, err = theorem.Prove(b.Context(), theorem.Rewrite(jsmm.ECMA262, r))
+			}
+			if err != nil {
+				b.Fatal(err)
+			}
+		})
 	}
 }

@@ -2,8 +2,10 @@ package theorem
 
 import (
 	"context"
+	"slices"
 
 	"github.com/tearfree/tearfree/internal/access"
+	"github.com/tearfree/tearfree/internal/fragment"
 	"github.com/tearfree/tearfree/internal/lower"
 	"github.com/tearfree/tearfree/theorem/internal/encode"
 	"github.com/tearfree/tearfree/theorem/internal/prove"
@@ -77,4 +79,26 @@ func (t Theorem) WithAtomicRows() (_ Theorem, changed bool) {
 		}
 	}
 	return t, changed
+}
+
+// ProvesRewrite is Prove for a rewrite, without the search. If plant is not nil, it first changes what the
+// prover is told of each access.
+func ProvesRewrite(ctx context.Context, t Theorem, plant func(*fragment.Step)) (bool, error) {
+	claim, told := *t.rewrite, *t.rewrite.Rewrite
+	claim.Rewrite = &told
+	for _, f := range []*fragment.Fragment{&told.Before, &told.After} {
+		f.Paths = slices.Clone(f.Paths)
+		for i := 0; plant != nil && i < len(f.Paths); i++ {
+			steps := slices.Clone(f.Paths[i].Steps)
+			for j := range steps {
+				plant(&steps[j])
+			}
+			f.Paths[i].Steps = steps
+		}
+	}
+	_, err := claim.Prove(ctx, sat.Embedded)
+	if prove.IsUnproved(err) {
+		return false, nil
+	}
+	return err == nil, err
 }

@@ -108,6 +108,10 @@ func (p *Proof) Certificate(ctx context.Context) (string, error) {
 	for _, g := range p.NotCovered() {
 		heading += "Not covered: " + g + ".\n"
 	}
+	if p.Name.isRewrite() {
+		heading += "Each case is one way to turn an execution of the new fragment into one of the old. That the cases cover\n" +
+			"all values, and give the same results, is arithmetic: a SAT solver has shown it, and it is not repeated here.\n"
+	}
 	return logic.Comment(heading+certificateGuide) + queries, nil
 }
 

@@ -160,7 +160,8 @@ func TestSMTSolversAcceptTheCertificates(t *testing.T) {
 	if _, err := exec.LookPath("z3"); err != nil || testing.Short() {
 		t.Skip("needs z3, and half a minute")
 	}
-	claims := proved()
+	swap := parseRewrite(t, `() => { x[0] = 1; return Atomics.load(x, 1); }, () => { const a = Atomics.load(x, 1); x[0] = 1; return a; }`)
+	claims := append([]theorem.Theorem{theorem.Rewrite(jsmm.ECMA262, swap)}, proved()...)
 	if os.Getenv("CI") == "" {
 		claims = claims[:4]
 	}

@@ -111,7 +111,7 @@ func (p Prover) proveRewrite(ctx context.Context, t Theorem) (*Proof, error) {
 	proof := &Proof{Name: t.name, solver: p.Searcher.solver()}
 	search := t.rewrite.NewSearch(proof.solver)
 	err := search.UpTo(ctx, min(b.Events, rewrite.MixedUpTo))
-	if err == nil && search.Found == nil {
+	if search.Found == nil && (err == nil || errors.Is(err, litmus.ErrLimit)) {
 		if proof.lemmas, err = t.rewrite.Prove(ctx, proof.solver); err == nil {
 			proof.proved, proof.gaps, proof.Scope, proof.Unaligned = true, t.rewriteGaps(), t.Scope(b), true
 			proof.Scope.ASW = true
@@ -120,6 +120,9 @@ func (p Prover) proveRewrite(ctx context.Context, t Theorem) (*Proof, error) {
 	}
 	if err != nil {
 		proof.Reason = err.Error()
+	}
+	if err != nil && ctx.Err() != nil {
+		proof.Reason = "the attempt was stopped"
 	}
 	if prove.IsUnproved(err) {
 		err = search.UpTo(ctx, b.Events)

@@ -138,6 +138,12 @@ Locks
 	locks/futex-mutex-broken.js  ecma262  verify  A broken mutex
 	locks/two-orders.js  ecma262  verify  Two locks in two orders
 	locks/queue-broken.js  ecma262  verify  A broken queue
+Compiler optimisations
+	rewrites/merge-loads.js  ecma262  rewrite  One load for two
+	rewrites/reload.js  ecma262  rewrite  Two loads for one
+	rewrites/swap-stores.js  ecma262  rewrite  Stores that may alias
+	rewrites/load-as-float.js  ecma262  rewrite  A load that starts to tear
+	rewrites/add-zero.js  ecma262  rewrite  An update that changes nothing
 The paper's bugs
 	sc-drf-bug.js  sc,original,revised  outcomes  Race-free, yet not an interleaving
 	armv8-compilation-bug.js  original,revised,armv8  outcomes  Forbidden, yet ARMv8 does it

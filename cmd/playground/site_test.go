@@ -41,6 +41,13 @@ func TestEveryLessonRuns(t *testing.T) {
 			}
 			continue
 		}
+		if e.View == "rewrite" {
+			r.Action = "rewrite"
+			if f := ask(t, r).Finding; f == nil || (f.Verdict == "proved") != strings.HasPrefix(e.Source, "// Valid") || f.Verdict == "undecided" {
+				t.Errorf("%s: %+v", e.File, f)
+			}
+			continue
+		}
 		table := ask(t, r).Table
 		if table == nil || len(table.Rows) == 0 {
 			t.Errorf("%s has no outcomes", e.File)

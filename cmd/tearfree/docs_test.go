@@ -89,8 +89,9 @@ func TestDocsNameWhatExists(t *testing.T) {
 		})
 		each(regexp.MustCompile("`((?:Test|Benchmark|Example)[A-Z_]\\w+)`"), func(name string) bool { return strings.Contains(tests, "func "+name+"(") })
 		each(fenced("js"), func(source string) bool {
-			_, err := js.Parse(path, []byte(source))
-			return err == nil
+			_, asProgram := js.Parse(path, []byte(source))
+			_, asRewrite := js.ParseRewrite(path, []byte(source))
+			return asProgram == nil || asRewrite == nil
 		})
 		each(fenced("json"), func(document string) bool {
 			return !strings.Contains(document, "tearfree-execution") || new(execution.Execution).UnmarshalJSON([]byte(document)) == nil

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tearfree/tearfree/internal/testkit/countdown"
+	"github.com/tearfree/tearfree/internal/countdown"
 )
 
 // The threads can add in so many orders that no search of this ends.

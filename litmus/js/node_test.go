@@ -12,7 +12,7 @@ import (
 	"github.com/evanw/esbuild/pkg/api"
 	"pgregory.net/rapid"
 
-	"github.com/tearfree/tearfree/internal/testkit/countdown"
+	"github.com/tearfree/tearfree/internal/countdown"
 	"github.com/tearfree/tearfree/internal/testkit/proptest"
 	"github.com/tearfree/tearfree/litmus"
 )

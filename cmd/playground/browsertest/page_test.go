@@ -48,7 +48,7 @@ func TestPage(t *testing.T) {
 		test func(tab)
 	}{
 		{"run", testRun}, {"explain", testExplain}, {"error", testError}, {"verify", testVerify}, {"model", testModel},
-		{"stop", testStop}, {"link", testLink}, {"hostile", testHostileText},
+		{"rewrite", testRewrite}, {"stop", testStop}, {"link", testLink}, {"hostile", testHostileText},
 	} {
 		t.Run(part.name, func(t *testing.T) { part.test(tab{t, p.ctx, p.url}) })
 	}
@@ -155,6 +155,16 @@ func testModel(p tab) {
 	p.paste("#model", "let x = \nacyclic")
 	p.click("#run")
 	p.see("#table .failure", "Model, line 2")
+}
+
+func testRewrite(p tab) {
+	p.choose("#example", "rewrites/merge-loads.js")
+	p.see("#validity", "is proved valid in every context")
+	p.choose("#example", "rewrites/reload.js")
+	p.see("#validity", "is refuted by a context of 1 event")
+	p.look("rewrite")
+	p.click("#validity button")
+	p.see("#table", "holds never")
 }
 
 func testStop(p tab) {

@@ -16,7 +16,7 @@ export function decode(fragment) {
       machine: machine === true,
       edited: typeof edited === "string" ? edited : "",
       models: Array.isArray(models) ? models.filter((name) => typeof name === "string") : [],
-      view: view === "verify" ? view : "outcomes",
+      view: ["verify", "rewrite"].includes(view) ? view : "outcomes",
     };
   } catch {
     return undefined;

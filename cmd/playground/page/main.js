@@ -5,6 +5,7 @@ import * as link from "./link.js";
 import { explanationView, failureView, findingView, tableView, verificationView } from "./views.js";
 
 const EDITED = "edited", CHANGED = "Changed since the last run.";
+const HAVE_ONE_MODEL = ["verify", "rewrite"]; // of the views
 let view = "outcomes", models = [], examples = [];
 // Whether a text has been edited since the latest question about it.
 let isStale = false;
@@ -30,7 +31,7 @@ const show = (id, parts = []) => {
 // Results stay in sight while their program is edited, but cannot be taken for those of the new text.
 function markStale() {
   isStale = true;
-  for (const id of ["table", "explanation", "verification", "finding"]) $(id).classList.add("stale");
+  for (const id of ["table", "explanation", "verification", "finding", "validity"]) $(id).classList.add("stale");
   $("status").textContent = CHANGED;
 }
 
@@ -123,7 +124,15 @@ async function decide(action) {
   if (reply) show("finding", findingView(reply.finding, open));
 }
 
-const act = () => ({ outcomes: run, verify, theorems: () => decide("check") })[view]();
+async function rewrite() {
+  isStale = false;
+  show("validity");
+  const models = [$("rewrite-model").value];
+  const reply = await work("validity", { ...state(), action: "rewrite", models, raceFree: $("race-free").checked });
+  if (reply) show("validity", findingView(reply.finding, (program) => load({ ...state(), program, machine: false, models, view: "outcomes" })));
+}
+
+const act = () => ({ outcomes: run, verify, rewrite, theorems: () => decide("check") })[view]();
 
 async function copyModel() {
   const reply = await work("table", { action: "print", models: [$("base").value] });
@@ -139,8 +148,8 @@ async function load({ program, machine, edited, models: chosen, view: name }, ex
   if (columns().length === 0) boxes().find((box) => box.value === "ecma262").checked = true;
   if ($("engines").querySelector(":checked")) $("engines").open = true;
   if (chosen.includes(EDITED)) useEdited();
-  if (name === "verify") $("verify-model").value = columns()[0];
-  for (const id of ["table", "explanation", "verification"]) show(id);
+  if (HAVE_ONE_MODEL.includes(name)) $(`${name}-model`).value = columns()[0];
+  for (const id of ["table", "explanation", "verification", "validity"]) show(id);
   showEditor("program");
   showView(name);
   await act();
@@ -158,7 +167,7 @@ async function loadLink() {
 }
 
 async function share() {
-  const shown = view === "verify" ? { view, models: [$("verify-model").value] } : { view };
+  const shown = HAVE_ONE_MODEL.includes(view) ? { view, models: [$(`${view}-model`).value] } : { view };
   history.replaceState(null, "", `#${link.encode({ ...state(), ...shown })}`);
   const copied = await navigator.clipboard?.writeText(location.href).then(() => true, () => false);
   $("status").textContent = copied ? "The link is copied, and in the address bar." : "The link is in the address bar.";
@@ -171,9 +180,9 @@ function fillChoices() {
     list.map((value) => element("label", { className: "chip" }, element("input", { type: "checkbox", value, onchange: run }), value)));
   $("columns").append(group("JavaScript", [...names("language"), EDITED]), group("Compiled to", names("hardware")),
     element("details", { id: "engines" }, element("summary", {}, "Engines"), group("As compiled by", names("engine"))));
-  for (const id of ["verify-model", "theorem-model"]) $(id).append(...[...names("language"), EDITED].map((name) => option(name)));
+  for (const id of ["verify-model", "theorem-model", "rewrite-model"]) $(id).append(...[...names("language"), EDITED].map((name) => option(name)));
   $("base").append(...models.map((model) => option(model.name)));
-  for (const id of ["verify-model", "theorem-model", "base"]) $(id).value = "ecma262";
+  for (const id of ["verify-model", "theorem-model", "rewrite-model", "base"]) $(id).value = "ecma262";
   $("theorem").append(option("sc-drf", "keeps race-free programs sequential"),
     ...names("hardware", "engine").map((name) => option(`compile ${name}`, `compiles to ${name}`)),
     ...names("language").map((name) => option(`includes ${name}`, `allows all that ${name} does`)));
@@ -191,6 +200,7 @@ async function start() {
   await copyModel();
   $("run").onclick = run;
   $("verify").onclick = verify;
+  $("rewrite").onclick = rewrite;
   $("check").onclick = () => decide("check");
   $("prove").onclick = () => decide("prove");
   $("share").onclick = share;

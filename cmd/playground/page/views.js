@@ -116,11 +116,12 @@ function traceView(steps, cycle, mark) {
 }
 
 /** open is called with the counterexample. */
-export function findingView({ verdict, text, warnings, program }, open) {
+export function findingView({ verdict, text, warnings, program, before }, open) {
+  const offer = (source, label) => (source ? [element("pre", {}, source), button(label, () => open(source))] : []);
   return [
     element("p", { className: "summary" }, badge({ holds: "good", proved: "good", fails: "bad" }[verdict] ?? "", verdict), " ", element("span", { className: "lines-kept" }, text)),
     list("notes", warnings ?? []),
-    program && element("pre", {}, program),
-    program && button("Open as the program", () => open(program)),
+    ...offer(before, "Open the program before the rewrite"),
+    ...offer(program, before ? "Open the program after the rewrite" : "Open as the program"),
   ];
 }

@@ -50,6 +50,9 @@ func ParseRewrite(name string, data []byte) (*fragment.Rewrite, error) {
 	}
 	r := &fragment.Rewrite{Name: name, Buffers: map[event.Block]fragment.Buffer{}}
 	r.Setting = strings.TrimSpace(strings.TrimSpace(f.Text[:f.start]) + "\n" + strings.TrimSpace(f.Text[f.end:]))
+	for strings.HasPrefix(r.Setting, "//") { // a heading speaks of the rewrite, not of a program made from it
+		_, r.Setting, _ = strings.Cut(r.Setting, "\n")
+	}
 	h := symbolic.Harness{Program: program, Pool: new(fragment.Pool), Arguments: program.Threads[2].Instrs[0].Access.Window.Block}
 	for i, side := range []*fragment.Fragment{&r.Before, &r.After} {
 		if side.Source, err = f.argument(i); err != nil {

@@ -8,7 +8,7 @@ import (
 	"github.com/tearfree/tearfree/litmus/internal/value"
 )
 
-// apply is [value.Operator.Apply] on unknowns. TestOperatorsAgreeWithTheirTerms holds the two together.
+// apply is [value.Operator.Apply] on unknowns. TestOperatorsAgreeWithTheirTerms, in package theorem, holds the two together.
 func (r *run) apply(op value.Operator, a, b unknown) unknown {
 	return r.compute(op, a, b).dependingOn(a.on | b.on)
 }

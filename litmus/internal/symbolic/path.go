@@ -20,7 +20,7 @@ const maxPaths = 256
 
 var (
 	errLoop  = errors.New("a loop whose length depends on memory or on a parameter is not supported in a rewrite")
-	errWait  = errors.New("Atomics.wait, Atomics.notify and timers are not supported in a rewrite")
+	errWait  = errors.New("a timer, Atomics.wait or Atomics.notify is not supported in a rewrite")
 	errIndex = errors.New("an index that may not be an integer is not supported in a rewrite")
 )
 

@@ -106,6 +106,16 @@ func (c *Context) Fill(f Filling) *Filled {
 	return filled
 }
 
+// Observed returns the ranges that the observers read in a solution, and the literal that they read those.
+func (x *Filled) Observed(solution *sat.Assignment) (ranges []event.Range, is sat.Lit) {
+	is = sat.True
+	for _, a := range x.accesses[len(x.accesses)-x.context.frame.Observers:] {
+		i := slices.IndexFunc(a.at, solution.Holds)
+		ranges, is = append(ranges, x.ranges[i]), x.And(is, a.at[i])
+	}
+	return ranges, is
+}
+
 // splice puts a fragment in the hole, and some accesses after all the threads, of which the first is the join.
 func (c *Context) splice(f Filling, after []unknown) *Filled {
 	x, hole := *c.code, c.frame.Earlier

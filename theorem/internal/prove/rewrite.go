@@ -57,11 +57,11 @@ func ProveRewrite(ctx context.Context, c Rewrite, solver sat.Solver) ([]Lemma, e
 	if err := r.premise.assumeModel(c.Model, false); err != nil {
 		return nil, err
 	}
-	r.attempt.guess = r.guessesOfPremise
+	r.guess = r.guessesOfPremise
 	if err := r.boundRecursions(ctx, r.premise.recursions); err != nil {
 		return nil, err
 	}
-	r.attempt.guess = r.guessesByTwins
+	r.guess = r.guessesByTwins
 	r.conclusion = view("old", made, p.old)
 	r.relateBytes(given, made)
 	p.reorder(made)

@@ -18,6 +18,8 @@ type Claim struct {
 	RaceFree bool
 	// Vocabulary is what the model can tell apart.
 	Vocabulary sketch.Vocabulary
+
+	effort int // for each run of the explorer, if not the usual
 }
 
 // event returns a step at an offset, as the model sees it.

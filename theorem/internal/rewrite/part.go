@@ -254,6 +254,8 @@ func (p *part) choices(m *match, s *sat.Assignment) []encode.Choice {
 // confirm runs the context of a solution. If that shows nothing, it rules the context out.
 func (p *part) confirm(ctx context.Context, s *sat.Assignment) (err error) {
 	code, isCode := p.context.Decode(s)
+	observed, isObserved := p.filled.Observed(s)
+	isCode = p.fresh.And(isCode, isObserved)
 	solutions := []*sat.Assignment{s}
 	if !p.onlyCopies() {
 		plainer, err := p.fresh.prefer(ctx, p.Solver, p.fresh.And(isCode, p.filled.HasSourcesOf(s)), p.usualValues(code))
@@ -264,7 +266,7 @@ func (p *part) confirm(ctx context.Context, s *sat.Assignment) (err error) {
 	}
 	certain := true
 	for _, s := range solutions {
-		c := p.contextOf(code, s)
+		c := p.contextOf(code, observed, s)
 		var sure bool
 		if p.Found, sure, err = p.refute(ctx, c); p.Found != nil || err != nil {
 			return err
@@ -291,8 +293,11 @@ func (p *part) usualValues(code []sketch.Access) (wishes []sat.Lit) {
 	return append(wishes, p.fresh.smallParameters(p.Parameters)...)
 }
 
-func (p *part) contextOf(code []sketch.Access, s *sat.Assignment) *Context {
-	c := &Context{hole: p.frame.Earlier, arguments: p.arguments(p.fresh, s), observed: p.ranges}
+func (p *part) contextOf(code []sketch.Access, observed []event.Range, s *sat.Assignment) *Context {
+	c := &Context{hole: p.frame.Earlier, arguments: p.arguments(p.fresh, s)}
+	for _, r := range observed {
+		c.observed = sorted(append(c.observed, p.row.memory(r)))
+	}
 	for place, a := range code {
 		var bytes event.Value
 		for k := a.Range.Index; k < a.Range.End(); k++ {

@@ -72,7 +72,11 @@ func (p *proof) cover(ctx context.Context, fresh *run, values *sat.Assignment) e
 		return err
 	}
 	if first == nil {
-		return &prove.Failure{Obligation: "Whatever the new fragment reads, the old one can make the same writes and give the same result"}
+		obligation := "Whatever the new fragment reads, the old one can make the same writes and give the same result"
+		if len(fresh.opaque) > 0 {
+			obligation += ". tearfree reasons exactly only about integers, and not about division, floats or strings"
+		}
+		return &prove.Failure{Obligation: obligation}
 	}
 	return first
 }

@@ -20,7 +20,9 @@ type Sampler struct {
 // NewSampler returns a sampler.
 func (c *Claim) NewSampler(ctx context.Context) (*Sampler, error) {
 	layouts, err := c.layouts(ctx, sat.Embedded)
-	return &Sampler{c, layouts}, err
+	hasty := *c
+	hasty.effort = effortForASample
+	return &Sampler{&hasty, layouts}, err
 }
 
 // Try draws a context, with pick(n) giving a number below n. It returns the refutation if there is one, and
@@ -52,7 +54,9 @@ func (s *Sampler) Try(ctx context.Context, pick func(n int) int) (found *Refutat
 func (s *Sampler) draw(pick func(n int) int) *Context {
 	const mostEvents = 5
 	l, size := s.layouts[pick(len(s.layouts))], 1+pick(mostEvents)
-	c := &Context{arguments: l.arguments, observed: s.ranges(l, size, pick(4) == 0)}
+	ranges := s.ranges(l, size, pick(4) == 0)
+	// Each further observer would multiply the outcomes, if it can tear.
+	c := &Context{arguments: l.arguments, observed: sorted([]event.Range{ranges[pick(len(ranges))], ranges[pick(len(ranges))]})}
 	v := sketch.Vocabulary{AcqRel: s.Vocabulary.AcqRel, Fences: s.Vocabulary.Fences, CountsFences: true}
 	// Most events go to one other thread, which is enough for most cycles.
 	threads := []event.Thread{0}
@@ -63,7 +67,7 @@ func (s *Sampler) draw(pick func(n int) int) *Context {
 	for _, thread := range threads {
 		a := sketch.Access{Thread: thread, Kind: v.Kinds()[pick(len(v.Kinds()))]}
 		if a.Kind.Action != access.Fence {
-			a.Range = c.observed[pick(len(c.observed))]
+			a.Range = ranges[pick(len(ranges))]
 			if !a.Range.IsAligned() {
 				a.Kind = min(a.Kind.Action, access.Store).In(event.Unordered)
 			}

@@ -1,6 +1,7 @@
 package rewrite
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/execution"
 	"github.com/tearfree/tearfree/internal/access"
+	"github.com/tearfree/tearfree/internal/countdown"
 	"github.com/tearfree/tearfree/litmus"
 	"github.com/tearfree/tearfree/litmus/js"
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
@@ -23,6 +25,10 @@ type Refutation struct {
 	Size int
 }
 
+// The explorer may take so many steps on a context that the solver has found, and on a random one. A few
+// accesses that all tear can have millions of executions.
+const effortForALead, effortForASample = 2_000_000, 10_000
+
 // errUnexplored stands for any reason why the explorer did not list all the outcomes of a program.
 var errUnexplored = errors.New("the program could not be explored")
 
@@ -31,7 +37,7 @@ func (c *Claim) explore(ctx context.Context, source string) (*litmus.Program, *l
 	if err != nil {
 		return nil, nil, errUnexplored
 	}
-	r, err := litmus.Explore(ctx, p, c.Model, litmus.Options{})
+	r, err := litmus.Explore(countdown.New(ctx, cmp.Or(c.effort, effortForALead)), p, c.Model, litmus.Options{})
 	if ctx.Err() != nil {
 		return nil, nil, ctx.Err()
 	}

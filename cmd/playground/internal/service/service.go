@@ -29,7 +29,7 @@ const (
 
 // A Request is one piece of work, with all that the page holds.
 type Request struct {
-	// Action is models, print, run, explain, verify, check or prove.
+	// Action is models, print, run, explain, verify, check, prove or rewrite.
 	Action  string
 	Program string
 	Machine bool // the program is in herd's format
@@ -39,6 +39,7 @@ type Request struct {
 
 	Outcome                  string // to explain, or "" for the condition
 	TimeoutsLast, AllowRaces bool
+	RaceFree                 bool // of rewrite
 	Theorem, Other           string
 	Events                   int
 }
@@ -127,7 +128,7 @@ func (j *job) do(ctx context.Context) (Reply, error) {
 		return j.explain(ctx, m)
 	case "verify":
 		return j.verify(ctx, m)
-	case "check", "prove":
+	case "check", "prove", "rewrite":
 		return j.decide(ctx, m)
 	}
 	return Reply{}, fmt.Errorf("there is no action %q", j.Action)

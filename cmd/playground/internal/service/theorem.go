@@ -7,10 +7,11 @@ import (
 	"github.com/tearfree/tearfree/compile"
 	"github.com/tearfree/tearfree/jsmm"
 	"github.com/tearfree/tearfree/litmus"
+	"github.com/tearfree/tearfree/litmus/js"
 	"github.com/tearfree/tearfree/theorem"
 )
 
-// A Finding is the answer of check or prove.
+// A Finding is the answer of check, prove or rewrite.
 type Finding struct {
 	// Verdict is "holds", "proved", "fails" or "undecided".
 	Verdict  string   `json:"verdict"`
@@ -18,6 +19,8 @@ type Finding struct {
 	Warnings []string `json:"warnings"`
 	// Program is the counterexample, if there is one.
 	Program string `json:"program"`
+	// Before is that program with the old fragment of a rewrite.
+	Before string `json:"before,omitempty"`
 }
 
 // bytes is how many a search ranges over, as on the command line.
@@ -27,6 +30,13 @@ func (j *job) claim(m litmus.Model) (claim theorem.Theorem, err error) {
 	language, ok := m.(jsmm.Model)
 	if !ok {
 		return claim, fmt.Errorf("the theorems are about models of JavaScript, and %v is one of hardware", m)
+	}
+	if j.Action == "rewrite" {
+		rewrite, err := js.ParseRewrite(programFile, []byte(j.Program))
+		if j.RaceFree {
+			return theorem.RaceFreeRewrite(language, rewrite), err
+		}
+		return theorem.Rewrite(language, rewrite), err
 	}
 	if j.Theorem == "sc-drf" {
 		return theorem.SCDRF(language), nil
@@ -53,6 +63,9 @@ func (j *job) decide(ctx context.Context, m litmus.Model) (Reply, error) {
 		j.send(Reply{Progress: fmt.Sprintf("No counterexample up to %d accesses; %d of %d parts done", p.Cleared, p.Done, p.Total)})
 	}}
 	bound := theorem.Bound{Events: j.Events, Bytes: bytes}
+	if j.Action == "rewrite" {
+		bound = theorem.Bound{}
+	}
 	if j.Action == "check" {
 		r, err := searcher.Search(ctx, claim, bound)
 		if err != nil {
@@ -84,7 +97,7 @@ func findingOf(a answer, search *theorem.Result, succeeded bool, success string)
 		}
 	}
 	if search != nil && search.Counterexample != nil {
-		f.Verdict, f.Program = "fails", search.Counterexample.Program
+		f.Verdict, f.Program, f.Before = "fails", search.Counterexample.Program, search.Counterexample.Before
 	}
 	return f
 }

@@ -1,4 +1,4 @@
-// Package countdown stops a search in a test after a fixed amount of work, so that the test needs no clock.
+// Package countdown stops a search after a fixed amount of work, so that where it stops depends on no clock.
 package countdown
 
 import (
