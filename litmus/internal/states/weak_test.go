@@ -13,7 +13,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/tearfree/tearfree/internal/testkit/countdown"
+	"github.com/tearfree/tearfree/internal/countdown"
 	"github.com/tearfree/tearfree/internal/testkit/oracle"
 	"github.com/tearfree/tearfree/internal/testkit/proptest"
 	"github.com/tearfree/tearfree/jsmm"
