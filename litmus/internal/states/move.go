@@ -91,10 +91,14 @@ func (s *search) listMovesOf(st *state, position int, isCopy bool) {
 
 // newMove adds a move that has done nothing yet, in the storage of an old one if there is any.
 func (s *search) newMove(from *state, position int, c choice, isCopy bool) *move {
-	s.moves = slices.Grow(s.moves, 1)[:len(s.moves)+1]
+	if len(s.moves) == cap(s.moves) {
+		s.moves = slices.Grow(s.moves, 1)
+	}
+	s.moves = s.moves[:len(s.moves)+1]
 	m := &s.moves[len(s.moves)-1]
 	m.position, m.choice, m.isCopy = position, c, isCopy
-	m.steps, m.by = m.steps[:0], m.by[:0]
+	m.steps = m.steps[:0]
+	m.by = m.by[:0]
 	m.weakMove = weakMove{}
 	m.next.copyFrom(from)
 	return m
@@ -168,7 +172,10 @@ func (s *search) perform(m *move, found uint64) *story.Step {
 	st := &m.next
 	l := st.threads[m.position]
 	in := l.instr
-	step := story.Step{Thread: event.Thread(m.position), PC: l.pc, At: l.At, Read: found}
+	m.steps = append(m.steps, story.Step{})
+	m.by = append(m.by, l)
+	step := &m.steps[len(m.steps)-1] // filled in place, since a step is large
+	step.Thread, step.PC, step.At, step.Read = event.Thread(m.position), l.pc, l.At, found
 	result := value.OfWord(step.Read)
 	matches := step.Read == l.operand
 	switch {
@@ -192,7 +199,6 @@ func (s *search) perform(m *move, found uint64) *story.Step {
 	default:
 		step.Action, result = story.Enqueue, flow.OK
 	}
-	m.steps, m.by = append(m.steps, step), append(m.by, l)
 	if step.Action == story.Sleep || step.Action == story.Enqueue {
 		st.queues.Join(l.Waiter(event.Thread(m.position), in))
 	}
@@ -201,7 +207,7 @@ func (s *search) perform(m *move, found uint64) *story.Step {
 	} else {
 		st.threads[m.position] = s.successor(l, result)
 	}
-	return &m.steps[len(m.steps)-1]
+	return step
 }
 
 func (s *search) notify(m *move) {

@@ -25,11 +25,21 @@ type state struct {
 }
 
 func (st *state) copyFrom(other *state) {
-	st.memory, st.imageID = append(st.memory[:0], other.memory...), other.imageID
-	st.views.copyFrom(&other.views)
-	st.threads = append(st.threads[:0], other.threads...)
-	st.queues = append(st.queues[:0], other.queues...)
-	st.movedFrom = append(st.movedFrom[:0], other.movedFrom...)
+	st.imageID, st.views.threads, st.views.holders = other.imageID, other.views.threads, other.views.holders
+	assign(&st.memory, other.memory)
+	assign(&st.views.records, other.views.records)
+	assign(&st.threads, other.threads)
+	assign(&st.queues, other.queues)
+	assign(&st.movedFrom, other.movedFrom)
+}
+
+// assign copies a slice into the storage of another. It is much cheaper than append where the lengths agree.
+func assign[S ~[]E, E any](to *S, from S) {
+	if len(*to) != len(from) {
+		*to = append((*to)[:0], from...)
+	} else if len(from) > 0 {
+		copy(*to, from)
+	}
 }
 
 func (st *state) swap(a, b int) {
@@ -46,23 +56,21 @@ func (st *state) swap(a, b int) {
 	}
 }
 
-// firstWait returns the index in the queues of the first wait of the thread at a position, or -1.
-func (st *state) firstWait(position int) int {
-	for i := range st.queues {
-		if int(st.queues[i].Thread) == position {
-			return i
-		}
-	}
-	return -1
-}
-
 // compare orders the threads at two positions of a class. It gives 0 only if swapping them would change nothing.
 func (st *state) compare(a, b int) int {
 	if x, y := st.threads[a], st.threads[b]; x != y {
 		return cmp.Compare(x.id, y.id)
 	}
-	if order := cmp.Compare(st.firstWait(a), st.firstWait(b)); order != 0 {
-		return order
+	if a == b {
+		return 0
+	}
+	for i := range st.queues { // the one that waits first comes first
+		switch int(st.queues[i].Thread) {
+		case a:
+			return -1
+		case b:
+			return 1
+		}
 	}
 	return st.views.compare(a, b)
 }

@@ -137,12 +137,6 @@ func (r *record) splitUp() {
 	}
 }
 
-func (v *views) copyFrom(other *views) {
-	records := append(v.records[:0], other.records...)
-	*v = *other
-	v.records = records
-}
-
 func threadAt(position int) holders { return 1 << position }
 
 // newView returns a holder that knows nothing. Past the last there is none, and tidy gives up.
