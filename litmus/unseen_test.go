@@ -75,7 +75,8 @@ func TestUnreached(t *testing.T) {
 	}
 }
 
-// TestUnreachedIsWhereNoAssertFails puts a failing assert in the place of each statement, and asks Verify.
+// TestUnreachedIsWhereNoAssertFails makes each statement in turn fail an assert, and asks Verify. The assert comes
+// after the threads, since a throw would cut off a later write that alone justifies reaching the statement.
 func TestUnreachedIsWhereNoAssertFails(t *testing.T) {
 	const probe = "console.log();"
 	tally := proptest.Tally{}
@@ -116,7 +117,8 @@ func TestUnreachedIsWhereNoAssertFails(t *testing.T) {
 				continue
 			}
 			probed := slices.Clone(lines)
-			probed[i] = strings.Replace(line, probe, "assert(false);", 1)
+			probed[i] = strings.Replace(line, probe, "Atomics.store(x, 9, 1);", 1)
+			probed = append(probed, "after(() => assert(x[9] === 0));")
 			_, w := verifySource(t, strings.Join(probed, "\n"), options)
 			listed := slices.Contains(v.Unreached, litmus.Position{File: "t.js", Line: i + 1, Column: 1})
 			if tally.Count("reached", !listed) == w.OK() {
