@@ -41,6 +41,8 @@ func newRewrite(name string, m jsmm.Model, r *litmus.Rewrite, raceFree bool) The
 		t.err = fmt.Errorf("%v: %w", t, err)
 	}
 	t.rewrite = &rewrite.Claim{Rewrite: fragment.Of(r), Model: m, RaceFree: raceFree, Vocabulary: t.vocabulary}
+	builtIn := slices.Concat(jsmm.ECMA262.Axioms(), jsmm.Original.Axioms(), jsmm.Revised.Axioms(), jsmm.AcqRelDraft.Axioms(), jsmm.SC.Axioms())
+	t.rewrite.IsStandard = t.err == nil && model.NewRecogniser().Among(builtIn, m.Axioms()...)
 	t.sealed = replay.Seal(replay.Claim{Rewrite: t.rewrite})
 	return t
 }
@@ -131,15 +133,19 @@ func (p Prover) proveRewrite(ctx context.Context, t Theorem) (*Proof, error) {
 	return proof, err
 }
 
+const gapState gap = "a context that changes the variables or the objects of the file's top level"
+
 // rewriteGaps lists what a proof of a rewrite leaves out.
 func (t Theorem) rewriteGaps() (gaps []gap) {
 	c := t.rewrite
 	if c.Parameters > 0 {
 		gaps = append(gaps, "arguments other than the integers from -2^53 to 2^53-1")
 	}
+	if c.HasState {
+		gaps = append(gaps, gapState)
+	}
 	// The edge to the join starts at a thread's last event. No built-in axiom cares which event that is.
-	builtIn := slices.Concat(jsmm.ECMA262.Axioms(), jsmm.Original.Axioms(), jsmm.Revised.Axioms(), jsmm.AcqRelDraft.Axioms(), jsmm.SC.Axioms())
-	if c.HasEmptyPath() && !model.NewRecogniser().Among(builtIn, c.Model.Axioms()...) {
+	if c.HasEmptyPath() && !c.IsStandard {
 		gaps = append(gaps, "a fragment that makes no access and ends its thread, which this model's own axioms might notice")
 	}
 	if seesUnusedBuffers(model.Of(c.Model)) {
@@ -152,13 +158,19 @@ func (t Theorem) rewriteGaps() (gaps []gap) {
 func (t Theorem) contextGaps() []gap {
 	gaps := []gap{
 		gap(fmt.Sprintf("accesses that overlap those of the fragment in part, but for their halves and doubles in contexts of up to %d", rewrite.MixedUpTo)),
-		"wait, notify, accesses before the threads, more than two loads after them, and more locations than pairs of accesses",
+		"wait, notify, accesses before the threads, any after them but two SeqCst loads, and more locations than pairs of accesses",
 	}
 	if t.rewrite.Parameters > 0 {
 		gaps = append(gaps, "more than one choice of indices for each way in which the accesses can overlap, and arguments that depend on a read")
 	}
 	if t.vocabulary.Filled || t.vocabulary.Buffers {
 		gaps = append(gaps, "the number and the widths of the buffers, which this model could notice")
+	}
+	if t.rewrite.HasState {
+		gaps = append(gaps, gapState)
+	}
+	if t.vocabulary.Dependencies {
+		gaps = append(gaps, "a dependency on only a part of the fragment's result")
 	}
 	if t.rewrite.RaceFree {
 		gaps = append(gaps, "a race-free context whose new outcome would be a race if the old fragment had it")

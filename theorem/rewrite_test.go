@@ -80,6 +80,8 @@ func TestRewrites(t *testing.T) {
 	}{
 		"indices that overlap in part": {`(i, j) => { x[i] = 1; return bytes[j]; }, (i, j) => { const b = bytes[j]; x[i] = 1; return b; }`, 0},
 		"an index out of bounds":       {`(i) => { Atomics.load(x, i); }, () => {}`, 0},
+		"what is thrown":               {`() => { throw 1; }, () => { throw "1"; }`, 0},
+		"a message":                    {`() => { throw new Error("a"); }, () => { throw new Error("b"); }`, 0},
 		"a type":                       {`() => x[0], () => String(x[0])`, 0},
 		"minus zero":                   {`() => x[0] * 0, () => { x[0]; return 0; }`, 1},
 		"a rare value":                 {`() => x[0] === 123456789, () => { x[0]; return false; }`, 1},
@@ -108,6 +110,30 @@ func TestAnAxiomCostsAnOptimisation(t *testing.T) {
 	}
 }
 
+func TestRewritesUnderOddModels(t *testing.T) {
+	noSeqCst := jsmm.ECMA262.With(expr.Empty("no SeqCst", expr.Identity().To(jsmm.SeqCst)))
+	if got := decideRewrite(t, noSeqCst, theorem.Rewrite(noSeqCst, parseRewrite(t, `() => { x[0] = 1; }, () => {}`))); got == valid {
+		t.Error("a store may be dropped")
+	}
+	noThinAir := jsmm.ECMA262.With(expr.Acyclic("no thin air", jsmm.Addr.Or(jsmm.Data).Or(jsmm.Ctrl).Or(jsmm.RF)))
+	folded := parseRewrite(t, `() => { const a = x[0]; return [1 + (a & 0), a]; }, () => [1, x[0]]`)
+	if proved, err := theorem.ProvesRewrite(t.Context(), theorem.Rewrite(noThinAir, folded), nil); proved || err != nil {
+		t.Error("the dependency of one element may be dropped:", err)
+	}
+}
+
+func TestAProofSaysThatItTakesTheTopLevelAsConstant(t *testing.T) {
+	for setting, gaps := range map[string]int{"const k = 0;": 0, "let k = 0;": 1, "const o = {}, k = 0;": 1, "const own = new Int8Array(1), k = 0;": 1} {
+		r, err := js.ParseRewrite("r.js", []byte(views+setting+"rewrite(() => k, () => 0);"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := mustProve(t, theorem.Prover{}, theorem.Rewrite(jsmm.ECMA262, r)).NotCovered(); len(got) != gaps {
+			t.Errorf("after %s a proof leaves out %q", setting, got)
+		}
+	}
+}
+
 func TestARewriteThatIsNotDecidedSaysWhy(t *testing.T) {
 	claim := theorem.Rewrite(jsmm.ECMA262, parseRewrite(t, `() => x[0] / 2, () => x[0] * 0.5`))
 	proof, err := theorem.Prover{Bound: theorem.Bound{Events: 1}}.Prove(t.Context(), claim)
@@ -129,6 +155,14 @@ func TestWhatARewriteMayNotHave(t *testing.T) {
 		"does not call rewrite":      ``,
 		"once, with two functions":   `rewrite(() => {});`,
 		"takes two functions":        `rewrite(1, 2);`,
+		"variable $a":                `let $a; rewrite(() => { $a = 1; }, () => {});`,
+		"at most 8 parameters":       `rewrite((a, b, c, d, e, f, g, h, i) => i, () => {});`,
+		"a rest parameter":           `rewrite((...a) => a.length, () => 0);`,
+		"hides a global":             `const String = () => ""; rewrite(() => 1, () => 2);`,
+		"may throw only":             `rewrite(() => { throw { v: x[0] }; }, () => {});`,
+		"may not print":              `rewrite(() => { console.log(1); }, () => {});`,
+		"no hole or property":        `rewrite(() => [, 1], () => [undefined, 1]);`,
+		"an assert that depends":     `rewrite(() => { assert((x[0] & 1) < 2); }, () => {});`,
 		"may not assign":             `let a; rewrite(() => { a = x[0]; }, () => {});`,
 		"may not call thread":        `thread(() => {}); rewrite(() => {}, () => {});`,
 		"may not write to memory":    `x[0] = 1; rewrite(() => {}, () => {});`,

@@ -16,6 +16,8 @@ type Rewrite struct {
 	// Setting is the JavaScript that declares what the fragments use, and Buffers are those there that they access.
 	Setting string
 	Buffers map[event.Block]Buffer
+	// HasState says that the setting may have variables or objects, which the paths take to be constant.
+	HasState bool
 }
 
 // A Buffer is shared memory, with an expression by which a context can reach it.
@@ -38,7 +40,7 @@ type Path struct {
 	// Result is what the fragment returns or throws, part by part.
 	Result []Value
 	Throws bool
-	// ResultOn is what the result depends on, and BranchesOn what the path has branched on by its end.
+	// ResultOn is what any part of the result depends on, and BranchesOn what the path has branched on by its end.
 	ResultOn, BranchesOn Inputs
 }
 
@@ -58,6 +60,7 @@ type Step struct {
 type Value struct {
 	Type  string
 	Terms []*Term
+	On    Inputs
 }
 
 // Inputs is a set of the steps of a path that read, and of parameters.

@@ -3,6 +3,7 @@ package jsfront
 import (
 	"fmt"
 	"math/bits"
+	"regexp"
 	"strings"
 
 	"github.com/dop251/goja/ast"
@@ -53,10 +54,14 @@ func ParseRewrite(name string, data []byte) (*fragment.Rewrite, error) {
 	for strings.HasPrefix(r.Setting, "//") { // a heading speaks of the rewrite, not of a program made from it
 		_, r.Setting, _ = strings.Cut(r.Setting, "\n")
 	}
+	r.HasState = otherParts.MatchString(sharedParts.ReplaceAllString(r.Setting, ""))
 	h := symbolic.Harness{Program: program, Pool: new(fragment.Pool), Arguments: program.Threads[2].Instrs[0].Access.Window.Block}
 	for i, side := range []*fragment.Fragment{&r.Before, &r.After} {
 		if side.Source, err = f.argument(i); err != nil {
 			return nil, err
+		}
+		if countsArguments.MatchString(side.Source) {
+			return nil, f.Errorf(f.start, "a rest parameter, a default and the arguments object are not supported in a fragment")
 		}
 		if side.Paths, err = h.Paths(event.Thread(i)); err != nil {
 			return nil, err
@@ -69,39 +74,62 @@ func ParseRewrite(name string, data []byte) (*fragment.Rewrite, error) {
 	return r, nil
 }
 
-// harness defines rewrite. Each fragment runs in a thread that keeps what it throws or returns in variables.
-// A third thread only shows which buffer holds the arguments.
-func harness() string {
-	var arguments, threads []string
-	for i := range fragment.MaxParameters {
-		arguments = append(arguments, fmt.Sprintf("numbers[%d]", i))
-	}
-	variables := "var $thrown0, $thrown1, $length0, $length1"
-	for side := range 2 {
-		keep := ""
-		for i := range maxResults {
-			variables += fmt.Sprintf(", $result%d_%d", side, i)
-			keep += fmt.Sprintf("$result%d_%d = parts[%[2]d]; ", side, i)
-		}
-		threads = append(threads, fmt.Sprintf(`thread(() => {
-			let result;
-			$thrown%[1]d = undefined;
-			try { result = fragments[%[1]d](%[2]s); } catch (e) { $thrown%[1]d = e instanceof Error ? e.name : String(e); }
-			const parts = Array.isArray(result) ? result : [result];
-			assert(parts.length <= %[3]d, "a fragment may return at most %[3]d values");
-			assert(!parts.some((p) => p instanceof Object), "a fragment must return a primitive, or an array of them");
-			$length%[1]d = Array.isArray(result) ? result.length : -1;
-			%[4]s
-		});`, side, strings.Join(arguments, ", "), maxResults, keep))
-	}
-	return fmt.Sprintf(`%s;
-		function rewrite(...fragments) {
-			assert(fragments.every((f) => typeof f === "function"), "rewrite takes two functions");
-			const numbers = new Float64Array(new SharedArrayBuffer(%d));
-			%s
-			thread(() => { numbers[0]; });
-		}`, variables, 8*fragment.MaxParameters, strings.Join(threads, "\n"))
+// own starts the name of each variable of the harness.
+const own = "$harness$"
+
+// harnessText defines rewrite. Each fragment runs in a thread that keeps what it throws or returns in variables.
+// A third thread only shows which buffer holds the arguments. Whatever else a context could see is refused.
+const harnessText = `
+function rewrite(before, after) {
+	const world = globalThis, need = (holds, what) => world.assert(holds, "a fragment " + what);
+	const used = { Array, Error, Math, Object, Reflect, String, exists, thread };
+	need(world.Object.keys(used).every((name) => used[name] === world[name]), "may not be in a file that hides a global such as String or thread");
+	need(typeof before === "function" && typeof after === "function", "must be a function: rewrite takes two functions");
+	const count = Math.max(before.length, after.length), numbers = new Float64Array(new SharedArrayBuffer(8 * PARAMETERS));
+	need(count <= PARAMETERS, "may have at most PARAMETERS parameters");
+	for (const name of Object.keys(world.console)) world.console[name] = () => need(false, "may not print");
+	world.process.stdout.write = world.console.log;
+	const isPrimitive = (v) => !(v instanceof Object);
+	const describe = (e) => {
+		if (isPrimitive(e)) return [typeof e, e];
+		const isStandard = Object.getPrototypeOf(e) === world[e.name]?.prototype && e instanceof Error;
+		need(isStandard && Reflect.ownKeys(e).every((key) => key === "stack" || key === "message"), "may throw only a primitive, or a plain standard error");
+		return [e.name, e.message];
+	};
+	const run = (fragment) => {
+		let result;
+		try { result = fragment(...Array.from({ length: count }, (_, i) => numbers[i])); } catch (e) { return [true, -1, ...describe(e)]; }
+		const parts = Array.isArray(result) ? result : [result], keys = Reflect.ownKeys(parts);
+		need(parts.length <= RESULTS, "may return at most RESULTS values");
+		const isPlain = Object.getPrototypeOf(parts) === Array.prototype && Object.isExtensible(parts) && keys.indexOf("length") === parts.length && keys.length === parts.length + 1;
+		need(isPlain && parts.every(isPrimitive), "must return a primitive, or an array of them with no hole or property");
+		return [undefined, Array.isArray(result) ? parts.length : -1, ...parts];
+	};
+	thread(() => { [OLD] = run(before); });
+	thread(() => { [NEW] = run(after); });
+	thread(() => { numbers[0]; });
 }
+var OLD, NEW;`
+
+func harness() string {
+	variables := func(side string) string {
+		var names []string
+		for i := range 2 + maxResults {
+			names = append(names, fmt.Sprint(own, side, i))
+		}
+		return strings.Join(names, ", ")
+	}
+	return strings.NewReplacer("OLD", variables("old"), "NEW", variables("new"),
+		"PARAMETERS", fmt.Sprint(fragment.MaxParameters), "RESULTS", fmt.Sprint(maxResults)).Replace(harnessText)
+}
+
+var (
+	// countsArguments matches a function that can tell how many arguments it was given.
+	countsArguments = regexp.MustCompile(`^(function[^(]*)?\([^)]*(\.\.\.|=)|\barguments\b`)
+	// A setting makes no object but shared memory and its views if, without sharedParts, it has no otherParts.
+	sharedParts = regexp.MustCompile(`//.*|new SharedArrayBuffer\(|new (DataView|\w+\d(Clamped)?Array)\((new SharedArrayBuffer\(|[a-z])`)
+	otherParts  = regexp.MustCompile(`\b(new|let|var)\b|[[{(]`)
+)
 
 // lower returns the program of the file with more code at its end, whose faults are laid to the call.
 func (f *rewriteFile) lower(more string) (*ir.Program, error) {
@@ -163,7 +191,7 @@ func (f *rewriteFile) argument(i int) (string, error) {
 // check refuses what a fragment could do besides accessing shared memory and returning.
 func (f *rewriteFile) check(p *ir.Program) error {
 	for _, v := range p.Vars {
-		if v.Owner != event.NoThread && !strings.HasPrefix(v.Name, "$") {
+		if v.Owner != event.NoThread && !strings.HasPrefix(v.Name, own) {
 			return f.Errorf(f.start, "a fragment may not assign the top-level variable %s: return its value", v.Name)
 		}
 	}

@@ -7,6 +7,7 @@ package symbolic
 
 import (
 	"errors"
+	"strings"
 
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/internal/access"
@@ -19,9 +20,10 @@ import (
 const maxPaths = 256
 
 var (
-	errLoop  = errors.New("a loop whose length depends on memory or on a parameter is not supported in a rewrite")
-	errWait  = errors.New("a timer, Atomics.wait or Atomics.notify is not supported in a rewrite")
-	errIndex = errors.New("an index that may not be an integer is not supported in a rewrite")
+	errLoop   = errors.New("a loop whose length depends on memory or on a parameter is not supported in a rewrite")
+	errWait   = errors.New("a timer, Atomics.wait or Atomics.notify is not supported in a rewrite")
+	errAssert = errors.New("an assert that depends on memory or on a parameter, or that fails, is not supported in a rewrite")
+	errIndex  = errors.New("an index that may not be an integer is not supported in a rewrite")
 )
 
 // A Harness is a program in which each thread calls a fragment.
@@ -107,7 +109,9 @@ func (r *run) execute(thread event.Thread) error {
 		}
 		part := r.registers[v.Reg]
 		r.path.Throws = r.path.Throws || len(r.path.Result) == 0 && !part.is(value.Value{})
-		r.path.Result = append(r.path.Result, part.identity())
+		id := part.identity()
+		id.On = part.on
+		r.path.Result = append(r.path.Result, id)
 		r.path.ResultOn |= part.on
 	}
 	r.Used |= r.path.ResultOn.Parameters()
@@ -138,8 +142,13 @@ func (r *run) step(in *ir.Instr) (err error) {
 		result = r.apply(in.Fn, a, b)
 	case ir.Enter, ir.Repeat:
 		return errLoop
-	case ir.Throw, ir.Refuse:
+	case ir.Refuse:
 		return in.Fault(a.Value)
+	case ir.Throw: // the harness catches all but a failed assert, and states its own rules by those
+		if rule, ok := strings.CutPrefix(a.String(), "AssertionError: a fragment"); ok {
+			return errors.New("a fragment" + rule)
+		}
+		return errAssert
 	case ir.Fence:
 		return r.add(fragment.Step{Kind: in.Kind()})
 	case ir.Load, ir.Store, ir.Update, ir.CompareExchange:

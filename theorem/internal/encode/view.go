@@ -59,6 +59,9 @@ func (x *Execution) newView(nodes []node) *View {
 	v := &View{Execution: x, nodes: nodes, inputs: map[graph.Input]Matrix{}, values: map[termAt]Matrix{}}
 	v.solutions = map[*expr.Term][]Matrix{}
 	v.first = slices.IndexFunc(nodes, func(n node) bool { return n.access >= 0 })
+	if v.first < 0 { // an empty fragment, in an empty context
+		v.first = len(nodes)
+	}
 	inThread := func(test func(a, b *node) bool) Matrix {
 		return v.pairs(func(a, b *node) sat.Lit {
 			if a.access < 0 || b.access < 0 || x.accesses[a.access].thread != x.accesses[b.access].thread || !test(a, b) {

@@ -16,6 +16,8 @@ type Claim struct {
 	Model jsmm.Model
 	// RaceFree limits the claim to programs that have no race before the rewrite.
 	RaceFree bool
+	// IsStandard says that each axiom of the model is one of a built-in model.
+	IsStandard bool
 	// Vocabulary is what the model can tell apart.
 	Vocabulary sketch.Vocabulary
 

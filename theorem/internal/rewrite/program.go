@@ -184,7 +184,7 @@ func (p *printer) call() (code, variable string) {
 	}
 	code = fmt.Sprintf("%s = %s(%s);", variable, show, code)
 	if p.mayThrow() {
-		code = fmt.Sprintf("try { %s } catch (e) { %s = \"threw \" + (e instanceof Error ? e.name : e); }", code, variable)
+		code = fmt.Sprintf("try { %s } catch (e) { %s = `threw ${typeof e} ${e}`; }", code, variable)
 	}
 	return code, variable
 }

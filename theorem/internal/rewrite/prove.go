@@ -125,7 +125,10 @@ func describe(events []sketch.Access) string {
 // parameter, or to the code after the fragment.
 func (m *match) dependencies(fresh *fragment.Path) prove.Dependencies {
 	twins, shared := m.Twins(), fragment.Inputs(0)
-	pairs := [][2]fragment.Inputs{{m.old.ResultOn, fresh.ResultOn}, {m.old.BranchesOn, fresh.BranchesOn}}
+	pairs := [][2]fragment.Inputs{{m.old.BranchesOn, fresh.BranchesOn}}
+	for i, part := range m.old.Result { // a context may use just one
+		pairs = append(pairs, [2]fragment.Inputs{part.On, fresh.Result[i].On})
+	}
 	for i, j := range twins {
 		if j >= 0 {
 			a, b := m.old.Steps[i], fresh.Steps[j]

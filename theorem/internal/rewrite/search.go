@@ -59,7 +59,7 @@ func (s *Search) UpTo(ctx context.Context, size int) (err error) {
 func (s *Search) searchSize(ctx context.Context, size int) error {
 	// One size is tried first, since it gives the plainer program.
 	for _, mixed := range []bool{false, true} {
-		for frame := range frames(size) {
+		for frame := range frames(size, s.IsStandard) {
 			for _, l := range s.layouts {
 				if s.Found != nil || mixed && size > MixedUpTo {
 					return nil
@@ -74,13 +74,17 @@ func (s *Search) searchSize(ctx context.Context, size int) error {
 }
 
 // frames yields the ways to share some accesses among threads, those with fewer threads first.
-func frames(size int) iter.Seq[encode.Frame] {
+// Observers cost a standard model no execution, but another may forbid a join or a SeqCst load.
+func frames(size int, isStandard bool) iter.Seq[encode.Frame] {
 	const observers = 2
 	var all []encode.Frame
 	for others := size; others >= 0; others-- {
 		for _, division := range sketch.Divisions(others) {
 			for earlier := range size - others + 1 {
 				all = append(all, encode.Frame{Earlier: earlier, Later: size - others - earlier, Others: division, Observers: observers})
+				if !isStandard {
+					all = append(all, encode.Frame{Earlier: earlier, Later: size - others - earlier, Others: division})
+				}
 			}
 		}
 	}
