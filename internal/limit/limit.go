@@ -19,6 +19,9 @@ const (
 	Evaluation   = 8_000_000
 	Heap         = 2_000_000
 	Calls        = 2000
+	ModuleMiB    = 16
+	Locals       = 50_000
+	Params       = 1000
 	Imports      = 1000
 	ImportMiB    = 16
 	Instructions = 20_000

@@ -8,26 +8,27 @@ import (
 	"math/bits"
 
 	"github.com/tearfree/tearfree/litmus/internal/ir"
+	"github.com/tearfree/tearfree/litmus/internal/opcode"
 	"github.com/tearfree/tearfree/litmus/internal/value"
 )
 
 var (
-	loads   = map[int]opcode{1: i64Load8, 2: i64Load16, 4: i64Load32, 8: i64Load}
-	stores  = map[int]opcode{1: i64Store8, 2: i64Store16, 4: i64Store32, 8: i64Store}
-	updates = map[value.Operator]opcode{
-		value.WordAdd: atomicAdd, value.WordSubtract: atomicSub, value.WordAnd: atomicAnd, value.WordOr: atomicOr,
-		value.WordXor: atomicXor, value.WordSecond: atomicExchange,
+	loads   = map[int]opcode.Op{1: opcode.I64Load8U, 2: opcode.I64Load16U, 4: opcode.I64Load32U, 8: opcode.I64Load}
+	stores  = map[int]opcode.Op{1: opcode.I64Store8, 2: opcode.I64Store16, 4: opcode.I64Store32, 8: opcode.I64Store}
+	updates = map[value.Operator]opcode.Op{
+		value.WordAdd: opcode.I32AtomicRmwAdd, value.WordSubtract: opcode.I32AtomicRmwSub, value.WordAnd: opcode.I32AtomicRmwAnd, value.WordOr: opcode.I32AtomicRmwOr,
+		value.WordXor: opcode.I32AtomicRmwXor, value.WordSecond: opcode.I32AtomicRmwXchg,
 	}
 	// atomicForms is how far the form for a size is from an atomic opcode. Only the widest works on an i64.
-	atomicForms = map[int]opcode{4: 0, 8: 1, 1: 2, 2: 3}
+	atomicForms = map[int]opcode.Op{4: 0, 8: 1, 1: 2, 2: 3}
 
-	atomicFence = code{0xfe, 0x03, 0x00}
+	atomicFence = with(opcode.AtomicFence, 0)
 
 	errIndex = errors.New("an index, count or timeout that may be a string or a BigInt")
 )
 
 // memory returns an instruction that takes an address, with its alignment and a constant to add.
-func memory(o opcode, alignment int, offset int64) code {
+func memory(o opcode.Op, alignment int, offset int64) code {
 	return binary.AppendUvarint(with(o, bits.TrailingZeros(uint(alignment))), uint64(offset))
 }
 
@@ -38,11 +39,11 @@ type address struct {
 }
 
 func (t *thread) access(in *ir.Instr) {
-	a, base := &in.Access, with(localGet, baseLocal)
+	a, base := &in.Access, with(opcode.LocalGet, baseLocal)
 	if _, varies := t.locals[in.A]; !varies {
 		switch r, err := t.program.Locate(a, t.Regs[in.A]); {
 		case err != nil:
-			t.emit(op(unreachable))
+			t.emit(op(opcode.Unreachable))
 		case r.Size == 0:
 			t.set(in.Dst, undefined)
 		default:
@@ -54,19 +55,19 @@ func (t *thread) access(in *ir.Instr) {
 	if a.Indexing == ir.ByteView {
 		step = 1
 	}
-	last, whole := (a.Window.Size-a.Size+step)/step-1, index.number.then(i32OfF64)
-	inBounds := seq(whole, constI32(last), op(i32LeU), constI32(min(max(last+1, 0), 1))).then(i32And)
-	at := address{seq(base, whole, constI32(step)).then(i32Mul, i32Add), t.layout.Blocks[a.Window.Block] + int64(a.Window.Index)}
+	last, whole := (a.Window.Size-a.Size+step)/step-1, index.number.then(opcode.I32TruncSatF64S)
+	inBounds := seq(whole, constI32(last), op(opcode.I32LeU), constI32(min(max(last+1, 0), 1))).then(opcode.I32And)
+	at := address{seq(base, whole, constI32(step)).then(opcode.I32Mul, opcode.I32Add), t.layout.Blocks[a.Window.Block] + int64(a.Window.Index)}
 	if a.Indexing != ir.Property {
 		t.emit(trapUnless(inBounds))
 		t.accessAt(in, at)
 		return
 	}
-	t.emit(trapUnless(index.is(tagNumber)), inBounds, whole.then(f64OfI32), index.number, op(f64Eq, i32And), with(ifThen, void))
+	t.emit(trapUnless(index.is(tagNumber)), inBounds, whole.then(opcode.F64ConvertI32S), index.number, op(opcode.F64Eq, opcode.I32And), with(opcode.If, void))
 	t.accessAt(in, at)
-	t.emit(op(orElse))
+	t.emit(op(opcode.Else))
 	t.set(in.Dst, undefined)
-	t.emit(op(end))
+	t.emit(op(opcode.End))
 }
 
 func (t *thread) numeric(r ir.Reg) operand {
@@ -86,9 +87,9 @@ func (t *thread) accessAt(in *ir.Instr, at address) {
 		t.wait(in, at)
 	case in.Op == ir.Notify:
 		count := t.numeric(in.B)
-		t.emit(with(call, beforeNotify), at.computed, choose(count.is(tagUndefined), constI32(-1), count.number.then(u32OfF64)),
-			memory(notify, 4, at.offset), with(localSet, scratchLocal), with(localGet, scratchLocal), with(call, afterNotify))
-		t.set(in.Dst, number(with(localGet, scratchLocal).then(f64OfU32)))
+		t.emit(with(opcode.Call, beforeNotify), at.computed, choose(count.is(tagUndefined), constI32(-1), count.number.then(opcode.I32TruncSatF64U)),
+			memory(opcode.MemoryAtomicNotify, 4, at.offset), with(opcode.LocalSet, scratchLocal), with(opcode.LocalGet, scratchLocal), with(opcode.Call, afterNotify))
+		t.set(in.Dst, number(with(opcode.LocalGet, scratchLocal).then(opcode.F64ConvertI32U)))
 	case in.Access.Indexing == ir.Atomic:
 		t.atomic(in, at)
 	case in.Op == ir.Load:
@@ -103,18 +104,18 @@ func (t *thread) atomicOperand(in *ir.Instr, r ir.Reg) code {
 	if in.Access.Size == 8 {
 		return t.get(r).word
 	}
-	return t.get(r).word.then(i32OfI64)
+	return t.get(r).word.then(opcode.I32WrapI64)
 }
 
 func (t *thread) atomic(in *ir.Instr, at address) {
-	o, operands := atomicLoad, at.computed
+	o, operands := opcode.I32AtomicLoad, at.computed
 	switch in.Op {
 	case ir.Store:
-		o, operands = atomicStore, seq(operands, t.atomicOperand(in, in.B))
+		o, operands = opcode.I32AtomicStore, seq(operands, t.atomicOperand(in, in.B))
 	case ir.Update:
 		o, operands = updates[in.Fn], seq(operands, t.atomicOperand(in, in.B))
 	case ir.CompareExchange:
-		o, operands = atomicCompareExchange, seq(operands, t.atomicOperand(in, in.B), t.atomicOperand(in, in.C))
+		o, operands = opcode.I32AtomicRmwCmpxchg, seq(operands, t.atomicOperand(in, in.B), t.atomicOperand(in, in.C))
 	}
 	instruction := memory(o+atomicForms[in.Access.Size], in.Access.Size, at.offset)
 	if t.layout.Outline {
@@ -126,7 +127,7 @@ func (t *thread) atomic(in *ir.Instr, at address) {
 	case in.Access.Size == 8:
 		t.set(in.Dst, word(c))
 	default:
-		t.set(in.Dst, word(c.then(i64OfU32)))
+		t.set(in.Dst, word(c.then(opcode.I64ExtendI32U)))
 	}
 }
 
@@ -146,23 +147,23 @@ func (t *thread) outline(in *ir.Instr, instruction code) code {
 	}
 	a.signature, a.body = signature(parameters, result), vector()
 	for i := range parameters {
-		a.body = seq(a.body, with(localGet, i))
+		a.body = seq(a.body, with(opcode.LocalGet, i))
 	}
-	a.body = seq(a.body, instruction).then(end)
+	a.body = seq(a.body, instruction).then(opcode.End)
 	m.accesses = append(m.accesses, a)
-	return with(call, len(imports)+len(t.program.Threads)+len(m.accesses)-1)
+	return with(opcode.Call, len(imports)+len(t.program.Threads)+len(m.accesses)-1)
 }
 
 func (t *thread) wait(in *ir.Instr, at address) {
 	const nanoseconds = 1e6 // in a millisecond; a negative timeout never expires
-	o, result := wait32, with(localGet, scratchLocal)
+	o, result := opcode.MemoryAtomicWait32, with(opcode.LocalGet, scratchLocal)
 	if in.Access.Size == 8 {
-		o = wait64
+		o = opcode.MemoryAtomicWait64
 	}
 	t.saveResults()
-	wordIndex := seq(at.computed, constI32(int(at.offset)), op(i32Add), constI32(2)).then(i32ShrU)
-	timeout := seq(wordIndex, t.numeric(in.C).number, with(call, beforeWait), constF64(nanoseconds)).then(f64Mul, i64OfF64)
-	t.emit(at.computed, t.atomicOperand(in, in.B), timeout, memory(o, in.Access.Size, at.offset), with(localSet, scratchLocal))
-	t.emit(result.then(i32Eqz), with(call, afterWait))
-	t.set(in.Dst, operand{seq(result, constI32(tagString+1)).then(i32Add), constF64(math.NaN()), constI64(0)})
+	wordIndex := seq(at.computed, constI32(int(at.offset)), op(opcode.I32Add), constI32(2)).then(opcode.I32ShrU)
+	timeout := seq(wordIndex, t.numeric(in.C).number, with(opcode.Call, beforeWait), constF64(nanoseconds)).then(opcode.F64Mul, opcode.I64TruncSatF64S)
+	t.emit(at.computed, t.atomicOperand(in, in.B), timeout, memory(o, in.Access.Size, at.offset), with(opcode.LocalSet, scratchLocal))
+	t.emit(result.then(opcode.I32Eqz), with(opcode.Call, afterWait))
+	t.set(in.Dst, operand{seq(result, constI32(tagString+1)).then(opcode.I32Add), constF64(math.NaN()), constI64(0)})
 }

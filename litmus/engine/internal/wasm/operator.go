@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/tearfree/tearfree/litmus/internal/opcode"
 	"github.com/tearfree/tearfree/litmus/internal/value"
 )
 
@@ -16,15 +17,15 @@ var (
 )
 
 var (
-	comparisons  = map[value.Operator]opcode{value.Less: f64Lt, value.LessOrEqual: f64Le, value.Greater: f64Gt, value.GreaterOrEqual: f64Ge}
-	onOneFloat   = map[value.Operator]opcode{value.Negate: f64Neg, value.Abs: f64Abs, value.Floor: f64Floor, value.Ceil: f64Ceil, value.Trunc: f64Trunc}
+	comparisons  = map[value.Operator]opcode.Op{value.Less: opcode.F64Lt, value.LessOrEqual: opcode.F64Le, value.Greater: opcode.F64Gt, value.GreaterOrEqual: opcode.F64Ge}
+	onOneFloat   = map[value.Operator]opcode.Op{value.Negate: opcode.F64Neg, value.Abs: opcode.F64Abs, value.Floor: opcode.F64Floor, value.Ceil: opcode.F64Ceil, value.Trunc: opcode.F64Trunc}
 	onTwoNumbers = map[value.Operator]code{
-		value.Add: op(f64Add), value.Subtract: op(f64Sub), value.Multiply: op(f64Mul), value.Divide: op(f64Div),
-		value.Min: op(f64Min), value.Max: op(f64Max), value.Remainder: with(call, remainder), value.Power: with(call, power),
+		value.Add: op(opcode.F64Add), value.Subtract: op(opcode.F64Sub), value.Multiply: op(opcode.F64Mul), value.Divide: op(opcode.F64Div),
+		value.Min: op(opcode.F64Min), value.Max: op(opcode.F64Max), value.Remainder: with(opcode.Call, remainder), value.Power: with(opcode.Call, power),
 	}
 	onTwoIntegers = map[value.Operator]code{
-		value.And: op(i32And, f64OfI32), value.Or: op(i32Or, f64OfI32), value.Xor: op(i32Xor, f64OfI32), value.Imul: op(i32Mul, f64OfI32),
-		value.ShiftLeft: op(i32Shl, f64OfI32), value.ShiftRight: op(i32ShrS, f64OfI32), value.ShiftRightUnsigned: op(i32ShrU, f64OfU32),
+		value.And: op(opcode.I32And, opcode.F64ConvertI32S), value.Or: op(opcode.I32Or, opcode.F64ConvertI32S), value.Xor: op(opcode.I32Xor, opcode.F64ConvertI32S), value.Imul: op(opcode.I32Mul, opcode.F64ConvertI32S),
+		value.ShiftLeft: op(opcode.I32Shl, opcode.F64ConvertI32S), value.ShiftRight: op(opcode.I32ShrS, opcode.F64ConvertI32S), value.ShiftRightUnsigned: op(opcode.I32ShrU, opcode.F64ConvertI32U),
 	}
 )
 
@@ -51,23 +52,23 @@ func apply(fn value.Operator, a, b operand, may kinds) (operand, error) {
 func onAnything(fn value.Operator, a, b operand) (operand, bool) {
 	// Values other than numbers are the same if their tags and words are.
 	alike := func(sameNumber code) code {
-		return seq(a.tag, b.tag, op(i32Eq), a.word, b.word, op(i64Eq, i32And), a.is(tagNumber), op(i32Eqz), sameNumber).then(i32Or, i32And)
+		return seq(a.tag, b.tag, op(opcode.I32Eq), a.word, b.word, op(opcode.I64Eq, opcode.I32And), a.is(tagNumber), op(opcode.I32Eqz), sameNumber).then(opcode.I32Or, opcode.I32And)
 	}
-	switch equal := seq(a.number, b.number).then(f64Eq); fn {
+	switch equal := seq(a.number, b.number).then(opcode.F64Eq); fn {
 	case value.StrictEqual:
 		return boolean(alike(equal)), true
 	case value.StrictNotEqual:
-		return boolean(alike(equal).then(i32Eqz)), true
+		return boolean(alike(equal).then(opcode.I32Eqz)), true
 	case value.Same:
-		return boolean(alike(seq(a.number, op(bitsOfF64), b.number, op(bitsOfF64, i64Eq), a.isNaN(), b.isNaN()).then(i32And, i32Or))), true
+		return boolean(alike(seq(a.number, op(opcode.I64ReinterpretF64), b.number, op(opcode.I64ReinterpretF64, opcode.I64Eq), a.isNaN(), b.isNaN()).then(opcode.I32And, opcode.I32Or))), true
 	case value.ToBoolean:
 		return boolean(a.truthy()), true
 	case value.Not:
-		return boolean(a.truthy().then(i32Eqz)), true
+		return boolean(a.truthy().then(opcode.I32Eqz)), true
 	case value.IsNullish:
 		return boolean(a.isNullish()), true
 	case value.IsNaN:
-		return boolean(seq(a.is(tagNumber), a.isNaN()).then(i32And)), true
+		return boolean(seq(a.is(tagNumber), a.isNaN()).then(opcode.I32And)), true
 	case value.MakeNumber:
 		return number(a.number), true
 	}
@@ -88,19 +89,19 @@ func onNumbers(fn value.Operator, a, b operand) operand {
 	}
 	switch fn {
 	case value.Equal, value.NotEqual:
-		equal := choose(seq(a.isNullish(), b.isNullish()).then(i32Or), seq(a.isNullish(), b.isNullish()).then(i32And), both.then(f64Eq))
+		equal := choose(seq(a.isNullish(), b.isNullish()).then(opcode.I32Or), seq(a.isNullish(), b.isNullish()).then(opcode.I32And), both.then(opcode.F64Eq))
 		if fn == value.NotEqual {
-			equal = equal.then(i32Eqz)
+			equal = equal.then(opcode.I32Eqz)
 		}
 		return boolean(equal)
 	case value.Complement:
-		return number(seq(a.int32(), constI32(-1)).then(i32Xor, f64OfI32))
+		return number(seq(a.int32(), constI32(-1)).then(opcode.I32Xor, opcode.F64ConvertI32S))
 	case value.Increment:
-		return number(seq(a.number, constF64(1)).then(f64Add))
+		return number(seq(a.number, constF64(1)).then(opcode.F64Add))
 	case value.Decrement:
-		return number(seq(a.number, constF64(1)).then(f64Sub))
+		return number(seq(a.number, constF64(1)).then(opcode.F64Sub))
 	case value.ToInteger: // adding 0 takes -0 to 0
-		return number(choose(a.isNaN(), constF64(0), seq(a.number.then(f64Trunc), constF64(0)).then(f64Add)))
+		return number(choose(a.isNaN(), constF64(0), seq(a.number.then(opcode.F64Trunc), constF64(0)).then(opcode.F64Add)))
 	}
 	return number(a.number) // Plus and ToNumeric
 }
@@ -124,13 +125,13 @@ func encode(e value.Element, a operand, may kinds) (operand, error) {
 	case may&bigInts != 0:
 		err = errBigInt
 	case e.IsInteger():
-		bits = seq(a.int32(), op(i64OfU32), constI64(1<<(8*e.Size())-1)).then(i64And)
+		bits = seq(a.int32(), op(opcode.I64ExtendI32U), constI64(1<<(8*e.Size())-1)).then(opcode.I64And)
 	case e.Type() == value.Uint8Clamped:
-		bits = seq(a.number, constF64(0), op(f64Max), constF64(math.MaxUint8)).then(f64Min, f64Nearest, i64OfF64)
+		bits = seq(a.number, constF64(0), op(opcode.F64Max), constF64(math.MaxUint8)).then(opcode.F64Min, opcode.F64Nearest, opcode.I64TruncSatF64S)
 	case e.Type() == value.Float32: // NaN has the bits that the models give it
-		bits = choose(a.isNaN(), constI64(0x7fc00000), a.number.then(f32OfF64, bitsOfF32, i64OfU32))
+		bits = choose(a.isNaN(), constI64(0x7fc00000), a.number.then(opcode.F32DemoteF64, opcode.I32ReinterpretF32, opcode.I64ExtendI32U))
 	case e.Type() == value.Float64:
-		bits = choose(a.isNaN(), constI64(0x7ff8<<48), a.number.then(bitsOfF64))
+		bits = choose(a.isNaN(), constI64(0x7ff8<<48), a.number.then(opcode.I64ReinterpretF64))
 	default:
 		err = errFloat16
 	}
@@ -144,18 +145,18 @@ func decode(e value.Element, a operand) (operand, error) {
 	case value.Float16:
 		return undefined, errFloat16
 	case value.Float32:
-		o = number(bits.then(i32OfI64, f32OfBits, f64OfF32))
+		o = number(bits.then(opcode.I32WrapI64, opcode.F32ReinterpretI32, opcode.F64PromoteF32))
 	case value.Float64:
-		o = number(bits.then(f64OfBits))
+		o = number(bits.then(opcode.F64ReinterpretI64))
 	case value.BigInt64:
-		o = operand{constI32(tagBigInt), bits.then(f64OfI64), bits}
+		o = operand{constI32(tagBigInt), bits.then(opcode.F64ConvertI64S), bits}
 	case value.BigUint64:
-		o = operand{seq(bits, constI64(63), op(i64ShrU, i32OfI64), constI32(tagBigInt)).then(i32Add), bits.then(f64OfU64), bits}
+		o = operand{seq(bits, constI64(63), op(opcode.I64ShrU, opcode.I32WrapI64), constI32(tagBigInt)).then(opcode.I32Add), bits.then(opcode.F64ConvertI64U), bits}
 	default:
 		if e.IsSigned() {
-			bits = seq(bits, spare, op(i64Shl), spare).then(i64ShrS)
+			bits = seq(bits, spare, op(opcode.I64Shl), spare).then(opcode.I64ShrS)
 		}
-		o = number(bits.then(f64OfI64))
+		o = number(bits.then(opcode.F64ConvertI64S))
 	}
 	// A load out of bounds gives undefined, whose word is 0 already.
 	return operand{choose(a.is(tagWord), o.tag, undefined.tag), choose(a.is(tagWord), o.number, undefined.number), o.word}, nil
@@ -168,7 +169,7 @@ func ordered(e value.Element, bits code) code {
 	}
 	reversed := constI64(0)
 	for i, last := int64(0), int64(e.Size()-1); i <= last; i++ {
-		reversed = seq(reversed, bits, constI64(8*i), op(i64ShrU), constI64(0xff), op(i64And), constI64(8*(last-i))).then(i64Shl, i64Or)
+		reversed = seq(reversed, bits, constI64(8*i), op(opcode.I64ShrU), constI64(0xff), op(opcode.I64And), constI64(8*(last-i))).then(opcode.I64Shl, opcode.I64Or)
 	}
 	return reversed
 }

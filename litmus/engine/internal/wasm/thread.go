@@ -7,6 +7,7 @@ import (
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/internal/limit"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
+	"github.com/tearfree/tearfree/litmus/internal/opcode"
 	"github.com/tearfree/tearfree/litmus/internal/value"
 )
 
@@ -49,7 +50,7 @@ func translateThread(m *Module, p *ir.Program, layout Layout, id event.Thread) (
 	}
 	t.region(0, len(t.Instrs)+1)
 	t.saveResults()
-	return seq(vector(declarations...), t.out).then(end), t.err
+	return seq(vector(declarations...), t.out).then(opcode.End), t.err
 }
 
 func (t *thread) emit(parts ...code) { t.out = append(t.out, seq(parts...)...) }
@@ -76,7 +77,7 @@ func (t *thread) constant(v value.Value) operand {
 
 func (t *thread) get(r ir.Reg) operand {
 	if l, assigned := t.locals[r]; assigned {
-		return operand{with(localGet, l), with(localGet, l+1), with(localGet, l+2)}
+		return operand{with(opcode.LocalGet, l), with(opcode.LocalGet, l+1), with(opcode.LocalGet, l+2)}
 	}
 	return t.constant(t.Regs[r])
 }
@@ -84,15 +85,15 @@ func (t *thread) get(r ir.Reg) operand {
 // set evaluates all the parts of o before it assigns any, as they may use the register.
 func (t *thread) set(r ir.Reg, o operand) {
 	if l, assigned := t.locals[r]; assigned {
-		t.emit(o.tag, o.number, o.word, with(localSet, l+2), with(localSet, l+1), with(localSet, l))
+		t.emit(o.tag, o.number, o.word, with(opcode.LocalSet, l+2), with(opcode.LocalSet, l+1), with(opcode.LocalSet, l))
 	}
 }
 
 func (t *thread) saveResults() {
 	for i, v := range t.program.Vars {
 		if v.Owner == t.id {
-			o, base, at := t.get(v.Reg), with(localGet, baseLocal), t.layout.Results+int64(i)*ResultBytes
-			t.emit(base, o.tag, memory(i32Store, 4, at), base, o.number, memory(f64Store, 8, at+8), base, o.word, memory(i64Store, 8, at+16))
+			o, base, at := t.get(v.Reg), with(opcode.LocalGet, baseLocal), t.layout.Results+int64(i)*ResultBytes
+			t.emit(base, o.tag, memory(opcode.I32Store, 4, at), base, o.number, memory(opcode.F64Store, 8, at+8), base, o.word, memory(opcode.I64Store, 8, at+16))
 		}
 	}
 }
@@ -101,7 +102,7 @@ func (t *thread) saveResults() {
 // and never into a loop, so a block for each target can open where the region starts.
 func (t *thread) region(from, to int) {
 	for _, target := range slices.Backward(t.targets(from, to)) {
-		t.open(block, target)
+		t.open(opcode.Block, target)
 	}
 	for pc := from; pc < to; pc++ {
 		if last := len(t.labels) - 1; pc > from && last >= 0 && t.labels[last] == pc {
@@ -115,7 +116,7 @@ func (t *thread) region(from, to int) {
 			continue
 		}
 		l := t.Loops[t.Instrs[pc].Target]
-		t.open(loop, l.Head)
+		t.open(opcode.Loop, l.Head)
 		t.region(l.Head, l.End)
 		t.close()
 		pc = l.End - 1
@@ -141,17 +142,17 @@ func (t *thread) targets(from, to int) (targets []int) {
 	return targets
 }
 
-func (t *thread) open(kind opcode, target int) {
+func (t *thread) open(kind opcode.Op, target int) {
 	t.emit(with(kind, void))
 	t.labels = append(t.labels, target)
 }
 
 func (t *thread) close() {
-	t.emit(op(end))
+	t.emit(op(opcode.End))
 	t.labels = t.labels[:len(t.labels)-1]
 }
 
-func (t *thread) branch(kind opcode, target int) code {
+func (t *thread) branch(kind opcode.Op, target int) code {
 	return with(kind, len(t.labels)-1-slices.Index(t.labels, target))
 }
 
@@ -164,19 +165,19 @@ func (t *thread) instruction(in *ir.Instr) {
 		t.refuse(err)
 		t.set(in.Dst, o)
 	case ir.Jump:
-		t.emit(t.branch(br, in.Target))
+		t.emit(t.branch(opcode.Br, in.Target))
 	case ir.Branch:
 		t.emit(t.get(in.A).truthy())
 		if !in.When {
-			t.emit(op(i32Eqz))
+			t.emit(op(opcode.I32Eqz))
 		}
-		t.emit(t.branch(brIf, in.Target))
+		t.emit(t.branch(opcode.BrIf, in.Target))
 	case ir.Repeat:
-		t.emit(t.branch(br, t.Loops[in.Target].Head))
+		t.emit(t.branch(opcode.Br, t.Loops[in.Target].Head))
 	case ir.Fence:
 		t.emit(atomicFence)
 	case ir.Throw, ir.Refuse:
-		t.emit(op(unreachable))
+		t.emit(op(opcode.Unreachable))
 	case ir.WaitAsync:
 		t.refuse(errAsync)
 	case ir.Await:

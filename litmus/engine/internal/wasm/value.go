@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tearfree/tearfree/litmus/internal/ir"
+	"github.com/tearfree/tearfree/litmus/internal/opcode"
 	"github.com/tearfree/tearfree/litmus/internal/value"
 )
 
@@ -39,7 +40,7 @@ func number(c code) operand { return operand{constI32(tagNumber), c, constI64(0)
 func word(c code) operand { return operand{constI32(tagWord), constF64(0), c} }
 
 func boolean(c code) operand {
-	return operand{seq(c, constI32(tagFalse)).then(i32Add), c.then(f64OfU32), constI64(0)}
+	return operand{seq(c, constI32(tagFalse)).then(opcode.I32Add), c.then(opcode.F64ConvertI32U), constI64(0)}
 }
 
 // constant reports false for a BigInt that does not fit in 64 bits.
@@ -73,23 +74,25 @@ func (m *Module) constant(v value.Value) (o operand, ok bool) {
 	return operand{constI32(tag), constF64(n.Float()), constI64(bits)}, true
 }
 
-func (o operand) is(tag int) code { return seq(o.tag, constI32(tag)).then(i32Eq) }
+func (o operand) is(tag int) code { return seq(o.tag, constI32(tag)).then(opcode.I32Eq) }
 
-func (o operand) isNullish() code { return seq(o.tag, constI32(tagNull)).then(i32LeU) }
+func (o operand) isNullish() code { return seq(o.tag, constI32(tagNull)).then(opcode.I32LeU) }
 
-func (o operand) isBigInt() code { return seq(o.is(tagBigInt), o.is(tagUnsignedBigInt)).then(i32Or) }
+func (o operand) isBigInt() code {
+	return seq(o.is(tagBigInt), o.is(tagUnsignedBigInt)).then(opcode.I32Or)
+}
 
-func (o operand) isNaN() code { return seq(o.number, o.number).then(f64Ne) }
+func (o operand) isNaN() code { return seq(o.number, o.number).then(opcode.F64Ne) }
 
 func (o operand) truthy() code {
-	return seq(o.number.then(f64Abs), constF64(0), op(f64Gt), o.tag, constI32(tagString)).then(i32GtU, i32Or)
+	return seq(o.number.then(opcode.F64Abs), constF64(0), op(opcode.F64Gt), o.tag, constI32(tagString)).then(opcode.I32GtU, opcode.I32Or)
 }
 
 // int32 is ToInt32. Each step is exact, and what is not finite becomes NaN and then 0.
 func (o operand) int32() code {
 	const modulus = 1 << 32
-	multiple := seq(o.number, constF64(1.0/modulus), op(f64Mul, f64Trunc), constF64(modulus), op(f64Mul))
-	return seq(o.number, multiple).then(f64Sub, i64OfF64, i32OfI64)
+	multiple := seq(o.number, constF64(1.0/modulus), op(opcode.F64Mul, opcode.F64Trunc), constF64(modulus), op(opcode.F64Mul))
+	return seq(o.number, multiple).then(opcode.F64Sub, opcode.I64TruncSatF64S, opcode.I32WrapI64)
 }
 
 // kinds is a set of value.Kind.
