@@ -87,7 +87,7 @@ function rewrite(before, after) {
 	need(typeof before === "function" && typeof after === "function", "must be a function: rewrite takes two functions");
 	const count = Math.max(before.length, after.length), numbers = new Float64Array(new SharedArrayBuffer(8 * PARAMETERS));
 	need(count <= PARAMETERS, "may have at most PARAMETERS parameters");
-	for (const name of Object.keys(world.console)) world.console[name] = () => need(false, "may not print");
+	for (const name of Object.getOwnPropertyNames(world.console)) world.console[name] = () => need(false, "may not print");
 	world.process.stdout.write = world.console.log;
 	const isPrimitive = (v) => !(v instanceof Object);
 	const describe = (e) => {
