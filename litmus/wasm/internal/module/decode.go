@@ -55,7 +55,8 @@ func (d *decoder) module() {
 	for left := Sections; d.at < d.end; {
 		d.item = d.at
 		d.spend(1)
-		start, id := d.at, Section(d.byte())
+		start := d.at
+		id := Section(d.byte())
 		switch place := slices.Index(left, id); {
 		case id == CustomSection:
 		case id == tagSection:

@@ -6,8 +6,11 @@ import (
 	"github.com/tearfree/tearfree/litmus/internal/opcode"
 )
 
-// OrderFlag is the bit of an access's alignment which says that an order follows.
-const OrderFlag = 1 << 4
+// These bits of an access's alignment say that an order, or the index of a memory, follows.
+const (
+	OrderFlag  = 1 << 4
+	MemoryFlag = 1 << 6
+)
 
 // instr reads an instruction, and checks that what its immediates refer to exists.
 func (c *checker) instr() Instr {
@@ -119,11 +122,10 @@ func (c *checker) dataIndex() uint32 {
 }
 
 func (c *checker) access(in *Instr) {
-	const memoryFlag = 1 << 6
 	alignment, size := c.u32(), in.Op.Info().Size
 	c.known(0, len(c.Memories), "memory")
-	if alignment>>6 == 1 {
-		alignment &^= memoryFlag
+	if alignment&MemoryFlag != 0 {
+		alignment &^= MemoryFlag
 		c.index(len(c.Memories), "memory")
 	}
 	if alignment&OrderFlag != 0 && in.Op.AcqRel() != 0 {
