@@ -143,6 +143,9 @@ func Verify(ctx context.Context, p *Program, m Model, options VerifyOptions) (*V
 	case found.ThinAir:
 		v.Assumptions = append(v.Assumptions, prose.OnlyConstants)
 	}
+	if found.ExtraWays && v.OK() {
+		v.Assumptions = append(v.Assumptions, prose.ExtraWays)
+	}
 	if options.TimeoutsLast {
 		v.Assumptions = append(v.Assumptions, prose.TimeoutsLast)
 	}

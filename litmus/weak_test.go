@@ -185,3 +185,34 @@ func BenchmarkVerifyWeak(b *testing.B) {
 	twins("seqlock", "READERS = 3", "WRITES = 10")
 	run("reads-ahead-broken", "THREADS = 4")
 }
+
+func TestATraceFollowsTheModificationOrder(t *testing.T) {
+	p := mustParse(t, memory+`
+		thread(() => { Atomics.store(x, 0, 1, "acqrel"); Atomics.store(x, 1, 2, "acqrel"); });
+		thread(() => { Atomics.store(x, 1, 1, "acqrel"); Atomics.store(x, 0, 2, "acqrel"); });
+		after(() => { while (Atomics.load(x, 0) === 1 && Atomics.load(x, 1) === 1); });`)
+	for _, m := range []jsmm.Model{jsmm.AcqRelDraft, jsmm.AcqRelDraft.With(expr.Irreflexive("no event comes before itself", jsmm.SB))} {
+		words := mustVerify(t, p, m, litmus.VerifyOptions{}).String()
+		if !strings.Contains(words, "to 2, but this write is ordered before that of step") || strings.Contains(words, "although it holds") {
+			t.Error(words)
+		}
+	}
+}
+
+func TestAPlainReadMayStayStaleWhileALoopWrites(t *testing.T) {
+	p := mustParse(t, memory+"thread(() => { while (!Atomics.load(x, 2)) x[0] = 1; }); thread(() => { while (x[0] === 0); Atomics.store(x, 2, 1); });")
+	if v := mustVerify(t, p, jsmm.ECMA262, litmus.VerifyOptions{AllowRaces: true}); v.Fault != litmus.Livelock {
+		t.Error(v)
+	}
+}
+
+func TestAVerdictSaysIfRacesMayShortenTheListOfUnreachedLines(t *testing.T) {
+	racy := memory + "thread(() => { x[0] = 1; if (x[0] === 0) x[1] = 1; }); thread(() => { x[0] = 2; });"
+	lock := "for (let i = 0; i < 2; i++) thread(() => { while (Atomics.exchange(x, 3, 1)); Atomics.store(x, 3, 0); });"
+	for _, source := range []string{racy, racy + lock} {
+		v := mustVerify(t, mustParse(t, source), jsmm.ECMA262, litmus.VerifyOptions{AllowRaces: true})
+		if !v.OK() || len(v.Unreached) == 1 == strings.Contains(v.String(), "may be short") {
+			t.Error(v)
+		}
+	}
+}

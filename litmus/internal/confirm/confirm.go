@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/access"
 	"github.com/tearfree/tearfree/internal/attr"
 	"github.com/tearfree/tearfree/internal/graph"
 	"github.com/tearfree/tearfree/internal/limit"
@@ -221,16 +222,23 @@ func (s *search) choices(index int) (all []sources) {
 }
 
 // repeated returns the one choice for a read in a later round of the cycle. A byte that the cycle writes comes from
-// the latest such write, and any other from where it came in the first round. So all those rounds are alike.
+// the latest such write, and any other from where it came in the first round. So does a byte for which a plain read
+// keeps to a write before the cycle, since that may stay stale for ever. So all those rounds are alike.
 func (s *search) repeated(r read) []sources {
 	from, at := s.chosen[r.repeats], s.Graph.Events[r.event].Range
+	plain := !access.ModeOf(s.Graph.Events[r.event].Op).IsAtomic()
 	for k := range at.Size {
+		first := from[k]
 		for w := s.cycleStart; w < r.event; w++ {
 			if e := &s.Graph.Events[w]; e.Op.Has(event.Write) && e.Range.Contains(at.Slice(k, 1)) {
 				from[k] = w
 			}
 		}
-		if !r.late && !s.gives(from[k], r, k) {
+		switch {
+		case r.late || s.gives(from[k], r, k):
+		case plain && first < s.cycleStart:
+			from[k] = first
+		default:
 			return nil
 		}
 	}
@@ -243,8 +251,15 @@ func (x *execution) gives(write int, r read, k int) bool {
 	return own.Contains(wanted) && byte(x.words[write]>>(8*(wanted.Index-own.Index))) == byte(r.word>>(8*k))
 }
 
-// annotate writes the sources and races of the accepted execution into the run.
+// annotate writes the sources, the order of writes and the races of the accepted execution into the run.
 func (s *search) annotate() {
+	var writes []int
+	for _, w := range s.WitnessMO() {
+		if int(w) < s.firstRoundEnd && s.steps[w] != story.Start {
+			writes = append(writes, s.steps[w])
+		}
+	}
+	s.run.OrderWrites(writes)
 	for i, r := range s.reads {
 		if r.repeats != none {
 			continue

@@ -69,6 +69,8 @@ type Answer struct {
 	States int
 	// Ungrounded says that the answer leaves out any executions that justify themselves.
 	Ungrounded bool
+	// ExtraWays says that Ways may have some that no execution takes, since racy reads were given more values than they can have.
+	ExtraWays bool
 	// Declined says why the search by views left the request to the explorer, or is nil.
 	Declined error
 

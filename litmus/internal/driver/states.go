@@ -100,7 +100,7 @@ func faultByViews(ctx context.Context, r *Request) (Answer, bool, error) {
 	case settled:
 		return explored, true, exploreErr
 	}
-	found.Ungrounded = !coversAll
+	found.Ungrounded, found.ExtraWays = !coversAll, found.Race && !settled
 	return found, true, err
 }
 

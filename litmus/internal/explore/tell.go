@@ -44,6 +44,13 @@ func (l *Leaf) Run() *story.Run {
 			run.Steps[i].Sources = append(run.Steps[i].Sources, step)
 		}
 	}
+	var writes []int
+	for _, w := range s.modificationOrder() {
+		if step, ok := stepOf[int(w)]; ok {
+			writes = append(writes, step)
+		}
+	}
+	run.OrderWrites(writes)
 	for _, h := range run.Hangs {
 		hasSteps := slices.ContainsFunc(run.Steps[len(run.Steps)-run.Cycle:], func(step story.Step) bool { return step.Thread == h.Thread })
 		if h.Spins && !hasSteps {
@@ -109,9 +116,9 @@ func (s *search) ranks() []int {
 	if s.Model.Family != model.JavaScript {
 		return rank
 	}
-	witness := s.witnessUnder(model.Of(jsmm.SC))
+	witness := s.witnessUnder(model.Of(jsmm.SC), (*model.Checker).Witness)
 	if witness == nil {
-		witness = s.witnessUnder(s.Model)
+		witness = s.witnessUnder(s.Model, (*model.Checker).Witness)
 	}
 	for id := range s.ops {
 		rank[id] = slices.Index(witness, event.ID(s.ops[id].events.All.First))
@@ -119,7 +126,15 @@ func (s *search) ranks() []int {
 	return rank
 }
 
-func (s *search) witnessUnder(m *model.Semantics) []event.ID {
+// modificationOrder returns one that the model accepts, or nil if it has none or the order of the run will do.
+func (s *search) modificationOrder() []event.ID {
+	if s.Model.Family != model.JavaScript || s.witnessUnder(model.Of(jsmm.SC), (*model.Checker).Witness) != nil {
+		return nil
+	}
+	return s.witnessUnder(s.Model, (*model.Checker).WitnessMO)
+}
+
+func (s *search) witnessUnder(m *model.Semantics, order func(*model.Checker) []event.ID) []event.ID {
 	c, err := m.Checker()
 	if err != nil {
 		return nil
@@ -129,7 +144,7 @@ func (s *search) witnessUnder(m *model.Semantics) []event.ID {
 	if valid, _ := c.Valid(s.ctx); !valid { // without a witness, the order is merely less telling
 		return nil
 	}
-	return c.Witness()
+	return order(c)
 }
 
 // untilThrow drops what comes after the exception. The thrower may have run on, if it threw on a late value.

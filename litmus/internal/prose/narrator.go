@@ -77,10 +77,14 @@ func (n *narrator) instr(s *story.Step) *ir.Instr { return &n.program.Codes()[s.
 
 func (n *narrator) origin(s *story.Step) ir.Origin { return n.program.Codes()[s.Thread].Origin(s.PC) }
 
-// perform takes the next step, and returns the words to add if it reads a value that is not the latest.
+// perform takes the next step, and returns the words to add if it reads a value that is not the latest, or
+// writes one.
 func (n *narrator) perform(s *story.Step) (stale string) {
 	if latest := n.latest(s.At); s.Reads() && latest != s.Read {
 		stale = fmt.Sprintf(", although it holds %s by now", n.value(s, latest)) + n.sources(s)
+	}
+	if len(s.Precedes) > 0 {
+		return stale + fmt.Sprintf(", but this write is ordered before that of step %d", n.lineOf[s.Precedes[0]])
 	}
 	if s.Writes() {
 		n.write(s.At, s.Written)

@@ -22,6 +22,9 @@ type Warning struct {
 	At         Position
 }
 
+// ExtraWays is what the list of unreached statements assumes, if reads race.
+const ExtraWays = "A racy read may give any value that some run writes there. So the list of lines that were not reached may be short."
+
 // Note says what happens at the place of a note.
 func Note(n ir.Note) string {
 	switch n.Kind {

@@ -110,6 +110,8 @@ type Step struct {
 	Woken         []event.Thread
 	// Sources are the steps that a read takes its bytes from. They may be left out if it reads the latest value.
 	Sources []int
+	// Precedes has the earlier steps whose writes follow this one's in the modification order.
+	Precedes []int
 	// Late marks a timeout or a timer that came only because nothing else could move.
 	Late bool
 }
@@ -154,6 +156,18 @@ type Run struct {
 	Races [][2]int
 	// Err is the exception of a last step that throws.
 	Err error
+}
+
+// OrderWrites takes in a modification order, as indexes into Steps.
+func (r *Run) OrderWrites(order []int) {
+	for i, w := range order {
+		step := &r.Steps[w]
+		for _, next := range order[i+1:] {
+			if other := &r.Steps[next]; next < w && other.At == step.At && other.Writes() && step.Writes() {
+				step.Precedes = append(step.Precedes, next)
+			}
+		}
+	}
 }
 
 // UntilRace returns the part of a run that ends with its first race.
