@@ -101,7 +101,7 @@ func (a *assembler) declare(fields cursor) {
 	defined := false
 	for fields.more() {
 		keyword, c := fields.oneOf("a field of a module", fieldKeywords...)
-		imported := keyword == "import"
+		at, imported := c.at, keyword == "import"
 		if imported {
 			c.name()
 			c.name()
@@ -127,7 +127,7 @@ func (a *assembler) declare(fields cursor) {
 			a.spaces[k].add(name)
 			imported = imported || has("import")
 			if imported && defined {
-				failf(c.at, "imports must come before the module's own functions, tables, memories and globals")
+				failf(at, "imports must come before the module's own functions, tables, memories and globals")
 			}
 			defined = !imported
 		}
