@@ -3,8 +3,10 @@
 package debug
 
 import (
+	"bytes"
 	"cmp"
 	"debug/dwarf"
+	"encoding/binary"
 	"slices"
 	"strings"
 
@@ -130,6 +132,10 @@ func (r *reader) unit(e *dwarf.Entry) {
 	r.directory, _ = e.Val(dwarf.AttrCompDir).(string)
 	r.directory = cmp.Or(r.directory, ".")
 	r.addrBase, _ = e.Val(dwarf.AttrAddrBase).(int64)
+	table, at := r.sections["line"], number(e, dwarf.AttrStmtList)
+	if at < 0 || at > int64(len(table)) || !countsFit(table[at:]) {
+		return
+	}
 	rows, err := r.data.LineReader(e)
 	if rows == nil || err != nil {
 		return
@@ -146,6 +152,47 @@ func (r *reader) unit(e *dwarf.Entry) {
 	}
 	r.files = rows.Files()
 	r.work += len(r.files)
+}
+
+// countsFit says whether a line table has room for the directories and files that it claims. From version 5,
+// debug/dwarf allocates them unchecked, and running out of memory cannot be recovered from.
+func countsFit(table []byte) bool {
+	const opcodeBase, formString, formStrp, formLineStrp = 17, 0x08, 0x0e, 0x1f
+	if len(table) <= opcodeBase || binary.LittleEndian.Uint32(table) == 1<<32-1 { // the second is 64-bit DWARF
+		return false
+	}
+	if binary.LittleEndian.Uint16(table[4:]) < 5 {
+		return true
+	}
+	b := bytes.NewBuffer(table)
+	b.Next(opcodeBase + max(int(table[opcodeBase]), 1))
+	fits := true
+	next := func() int {
+		n, err := binary.ReadUvarint(b)
+		if err != nil || n > uint64(len(table)) {
+			fits = false
+			return 0
+		}
+		return int(n)
+	}
+	// A directory is just a path.
+	format := b.Next(3)
+	if len(format) < 3 || format[0] != 1 || format[1] != 1 || !slices.Contains([]byte{formString, formStrp, formLineStrp}, format[2]) {
+		return false
+	}
+	for range next() {
+		if format[2] == formString {
+			b.Next(bytes.IndexByte(b.Bytes(), 0) + 1)
+		} else {
+			b.Next(4)
+		}
+	}
+	fields, err := b.ReadByte()
+	for range 2 * int(fields) {
+		_, _ = binary.ReadUvarint(b) // next fails too, if the table ends here
+	}
+	next()
+	return fits && err == nil
 }
 
 func (r *reader) inlined(e *dwarf.Entry) {

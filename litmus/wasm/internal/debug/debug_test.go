@@ -100,6 +100,22 @@ func TestWithoutDWARF(t *testing.T) {
 	}
 }
 
+func TestAHugeCountInALineTable(t *testing.T) {
+	m := compile(t, "-gdwarf-5 -O2")
+	table := m.Customs[slices.IndexFunc(m.Customs, func(c module.Custom) bool { return c.Name == ".debug_line" })].Bytes
+	original, at, lost := slices.Clone(table), find(m, opcode.I32AtomicStore), 0
+	for i := range table {
+		copy(table, original)
+		copy(table[i:], "\xff\xff\xff\xff\xff\x7f")
+		if _, _, ok := Read(m).Line(at); !ok {
+			lost++
+		}
+	}
+	if lost == 0 {
+		t.Error("no damage lost a line")
+	}
+}
+
 func TestDamagedDWARFGivesLess(t *testing.T) {
 	for _, flags := range []string{"-g -O2", "-gdwarf-5 -O2"} {
 		m, random := compile(t, flags), rand.New(rand.NewPCG(1, 2))

@@ -173,7 +173,10 @@ func TestOpcodesAgreeWithWabt(t *testing.T) {
 			source += " " + p.String()
 			body += fmt.Sprintf(" local.get %d", i)
 		}
-		source += ") (result " + strings.Trim(fmt.Sprint([]module.Type(info.Results)), "[]") + ")" + body + " " + info.Name
+		for _, r := range []module.Type(info.Results) {
+			source += ") (result " + r.String()
+		}
+		source += ")" + body + " " + info.Name
 		switch info.Immediate {
 		case opcode.Const, opcode.Data, opcode.DataMemory, opcode.Elem, opcode.ElemTable:
 			source += " 0"
