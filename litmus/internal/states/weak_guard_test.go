@@ -91,6 +91,13 @@ var weakGuards = []struct {
 	{name: "which follows what they read", source: `
 		thread(() => { Atomics.store(a, 0, 1); }); thread(() => { x = Atomics.load(a, 0) === 1 && Atomics.load(a, 1) === 0; get(0); });
 		thread(() => { Atomics.store(a, 1, 1); y = Atomics.load(a, 0) === 0; get(1); }); exists(() => x && y);`},
+	{name: "but is not handed on by an acqrel read", want: states.Condition, source: `
+		thread(() => { Atomics.add(a, 0, 1); x = Atomics.load(a, 1) === 0; }); thread(() => { Atomics.store(a, 1, 1); put(1, 1); });
+		thread(() => { y = get(1) === 1 && Atomics.load(a, 0) === 0; }); exists(() => x && y);`},
+	{name: "and need not put a store after those that it goes before", want: states.Condition, source: `
+		thread(() => { Atomics.store(a, 1, 2); Atomics.store(a, 1, 1); x = get(1) === 1; });
+		thread(() => { Atomics.add(a, 0, 1); Atomics.store(a, 1, 1); Atomics.store(a, 1, 2); });
+		thread(() => { y = get(1) === 1 && Atomics.load(a, 0) === 0; }); after(() => { z = a[1] === 1; }); exists(() => x && y && z);`},
 	{name: "and has the fences too", source: `
 		thread(() => { put(0, 1); Atomics.fence(); x = Atomics.load(a, 1) === 0; });
 		thread(() => { Atomics.store(a, 1, 1); y = Atomics.load(a, 0) === 0; }); exists(() => x && y);`},
