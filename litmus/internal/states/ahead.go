@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tearfree/tearfree/litmus/internal/ir"
+	"github.com/tearfree/tearfree/litmus/internal/story"
 )
 
 // lessons are what the passes so far have found that a program can do. A pass reads one copy and adds to another,
@@ -40,7 +41,26 @@ func (s *search) tolerant() bool { return s.StopAt&Race == 0 }
 
 // guesses reports whether an instruction may give whatever any run writes, without regard to order.
 func (s *search) guesses(in *ir.Instr) bool {
-	return s.uses(Guessing) && s.racy[in] && !in.Access.Mode().IsAtomic()
+	return s.uses(Guessing) && s.racy[in] && !in.Access.Mode().IsAtomic() && !slices.Contains(s.careful, in) && (s.onlyGuess == nil || s.onlyGuess == in)
+}
+
+// wildGuesses returns the instructions that guess, in a run, something other than what was last written.
+func (s *search) wildGuesses(run *story.Run) (wild []*ir.Instr) {
+	memory := maps.Clone(s.setup)
+	for i := range run.Steps {
+		step := &run.Steps[i]
+		word, writes := step.Leaves(s.Model.FailedCASReads)
+		for k := range step.At.Size {
+			in, at := &s.classOf[step.Thread].Instrs[step.PC], step.At.Slice(k, 1)
+			if s.guesses(in) && byte(step.Read>>(8*k)) != memory[at] && !slices.Contains(wild, in) {
+				wild = append(wild, in)
+			}
+			if writes {
+				memory[at] = byte(word >> (8 * k))
+			}
+		}
+	}
+	return wild
 }
 
 // noteRace takes in that an access races with another.
@@ -68,7 +88,7 @@ func (s *search) offerLaterWrites(st *state, position int) {
 		o := offerOf(&w.form, w.word, allBytes(w.at), l)
 		switch {
 		case guesses:
-		case canKeep(st, w, threadAt(position)):
+		case s.onlyGuess == nil && canKeep(st, w, threadAt(position)):
 			o.promise = w
 		default:
 			continue
@@ -77,8 +97,15 @@ func (s *search) offerLaterWrites(st *state, position int) {
 	}
 }
 
-// canKeep reports whether a thread other than some could still make a promised write.
+// canKeep reports whether a thread other than some could still make a promised write. The read happens
+// before what the excluded holders know.
 func canKeep(st *state, promised *record, excluded holders) bool {
+	// Each write of a chain happens after the latest so far. If the read happens before that, it does before all.
+	for i := 0; promised.chained && promised.inOrder && i < len(st.views.records); i++ {
+		if r := &st.views.records[i]; r.isPeerOf(promised.at) && !r.is(outdated) && r.view&excluded != 0 {
+			return false
+		}
+	}
 	for position, l := range st.threads {
 		if excluded&threadAt(position) == 0 && l.isLive() && l.pc <= promised.uses[position].keeper {
 			return true

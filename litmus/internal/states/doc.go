@@ -98,7 +98,7 @@
 // The system also has runs that the model forbids. It leaves out part of psc, synchronisation through a fence and
 // a plain access, and all that the reductions forget. So a fault, and each outcome or hang that is listed, counts
 // only once package confirm has had the model accept its run. If it does not, the search starts again without
-// Guessing, then without Merging, and then ends in ErrDeclined. So does a fair cycle that cannot do without lag.
+// the guesses of that run, then without Guessing, then without Merging, and then ends in ErrDeclined. So does a fair cycle that cannot do without lag.
 //
 // # Reductions of views
 //

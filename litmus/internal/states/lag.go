@@ -14,7 +14,7 @@ type lag struct {
 type supply struct {
 	kind  supplyKind
 	at    event.Range
-	value byte
+	value uint64
 }
 
 type supplyKind uint8
@@ -25,7 +25,7 @@ const (
 	byteValue supplyKind = iota
 	// lastWrite is a write to a range that is the last when it is made. Only finitely many writes can go before any one.
 	lastWrite
-	// keptPromise ends a state that has a promise.
+	// keptPromise is the write that ends the promises of one word in one range.
 	keptPromise
 )
 
@@ -38,11 +38,10 @@ type arcSupply struct {
 func (s *search) noteSupplies(t *region, arc int, from *state, m *move) {
 	uses := func(x supply) { t.uses = append(t.uses, arcSupply{arc, x}) }
 	makes := func(x supply) { t.makes = append(t.makes, arcSupply{arc, x}) }
-	if from.views.promised() {
-		uses(supply{kind: keptPromise})
-	}
-	if m.keeps {
-		makes(supply{kind: keptPromise})
+	for i := range from.views.records {
+		if r := &from.views.records[i]; r.kind == promise {
+			uses(supply{keptPromise, r.at, r.word})
+		}
 	}
 	for i := range m.by {
 		step, behind := &m.steps[i], lag{}
@@ -52,11 +51,14 @@ func (s *search) noteSupplies(t *region, arc int, from *state, m *move) {
 		word, writes := step.Leaves(s.Model.FailedCASReads)
 		for k := range step.At.Size {
 			if behind.stale>>k&1 != 0 {
-				uses(supply{byteValue, step.At.Slice(k, 1), byte(step.Read >> (8 * k))})
+				uses(supply{byteValue, step.At.Slice(k, 1), step.Read >> (8 * k) & 0xff})
 			}
 			if writes {
-				makes(supply{byteValue, step.At.Slice(k, 1), byte(word >> (8 * k))})
+				makes(supply{byteValue, step.At.Slice(k, 1), word >> (8 * k) & 0xff})
 			}
+		}
+		if writes && m.keeps {
+			makes(supply{keptPromise, step.At, word})
 		}
 		if behind.early {
 			uses(supply{kind: lastWrite, at: step.At})

@@ -79,6 +79,10 @@ type Task struct {
 	Progress func(states, bytes int)
 
 	Without Reductions
+
+	careful []*ir.Instr // that do not guess
+	// onlyGuess, unless nil, is the one instruction that may read a later write. Such a search gives only a hint.
+	onlyGuess *ir.Instr
 }
 
 // Applies reports whether a model is known to allow just the interleavings of a program, if that has no race.

@@ -32,6 +32,8 @@ type weakSearch struct {
 	learnt *lessons
 	// promises has a record for each of the lessons' writes.
 	promises []record
+	// doubtful has the instructions that made wild guesses in a run that the model did not accept.
+	doubtful []*ir.Instr
 	// mayLag says that some fair cycle was found only with accesses that lag.
 	mayLag bool
 
@@ -80,6 +82,8 @@ func runByViews(ctx context.Context, task Task) (Result, error) {
 		s := searchUntilNothingIsLearnt(ctx, task)
 		result, err := s.conclude()
 		switch {
+		case errors.Is(err, errUnconfirmed) && len(s.doubtful) > 0:
+			task.careful = append(task.careful, s.culprits()...)
 		case errors.Is(err, ErrDeclined) && s.uses(Guessing) && len(s.racy) > 0:
 			task.Without |= Guessing
 		case errors.Is(err, errUnconfirmed) && s.uses(Merging):
@@ -89,6 +93,25 @@ func runByViews(ctx context.Context, task Task) (Result, error) {
 			return result, err
 		}
 	}
+}
+
+// culprits returns the doubtful instructions whose guesses alone lead to a run that the model does not accept, or
+// else all of them. It matters to find few, since each that may not guess makes promises, which multiply the states.
+func (s *search) culprits() (found []*ir.Instr) {
+	const budget = 50_000
+	for i := 0; i < len(s.doubtful) && len(s.doubtful) > 1; i++ {
+		trial := s.Task
+		trial.onlyGuess, trial.Budget, trial.Progress = s.doubtful[i], budget, nil
+		alone := newSearch(s.ctx, trial, s.learnt)
+		alone.run()
+		if alone.confirmFindings(); errors.Is(alone.err, errUnconfirmed) {
+			found = append(found, s.doubtful[i])
+		}
+	}
+	if len(found) == 0 {
+		return s.doubtful
+	}
+	return found
 }
 
 // mostGuessingPasses cuts Guessing short on a counter that races, to which each pass would add a value.
@@ -142,6 +165,7 @@ func (s *search) accepted(run *story.Run, withRace bool) bool {
 	s.fail(err)
 	if !ok {
 		s.fail(errUnconfirmed)
+		s.doubtful = s.wildGuesses(run)
 	}
 	return ok
 }
