@@ -23,7 +23,7 @@
 //   - compile: the instructions that each kind of access becomes, and the translation of executions to Arm
 //   - unisize: executions in which no accesses overlap in part; below it imm, x86, power, armv7 and riscv
 //   - waitnotify: the queues of Atomics.wait and Atomics.notify
-//   - litmus: programs and their outcomes. Below it, js, js/bundle, asm, aarch64, herd and cat are file
-//     formats, engine runs a program on a real engine, and emitted has the instructions that engines emit
+//   - litmus: programs and their outcomes. Below it, js, js/bundle, wasm, asm, aarch64, herd and cat are
+//     file formats, engine runs a program on a real engine, and emitted has the instructions that engines emit
 //   - theorem: what a model must promise, with proof and bounded search; theorem/theoremtest: random testing
 package tearfree

@@ -151,7 +151,7 @@ func (b *Builder) Build(name string) (*Program, error) {
 	if len(b.after.lines) > 0 {
 		source += "after(() => {\n" + strings.Join(b.after.lines, "") + "});\n"
 	}
-	return ir.Wrap[Program](jsfront.Parse(name, []byte(source+b.condition)))
+	return ir.Wrap[Program](jsfront.Parse(name, []byte(source+b.condition), jsfront.Extension{}))
 }
 
 // Code is a thread of a [Builder], or the code before or after the threads. Its methods append statements.

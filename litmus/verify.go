@@ -116,7 +116,7 @@ func Verify(ctx context.Context, p *Program, m Model, options VerifyOptions) (*V
 		return nil, fmt.Errorf("the memory limit of %d MiB is negative", options.MemoryMiB)
 	}
 	t.TimeoutsLast = options.TimeoutsLast
-	request := driver.Request{Task: t, Goal: driver.FirstFault, AllowRaces: options.AllowRaces, MemoryMiB: options.MemoryMiB}
+	request := driver.Request{Task: t, Goal: driver.FirstFault, AllowRaces: options.AllowRaces || t.Program.Racy, MemoryMiB: options.MemoryMiB}
 	if report := options.Progress; report != nil {
 		request.Progress = func(steps int) { report(Progress{Steps: steps}) }
 		request.ProgressOfStates = func(count, bytes int) { report(Progress{States: count, Bytes: bytes}) }

@@ -138,7 +138,10 @@ const gapState gap = "a context that changes the variables or the objects of the
 // rewriteGaps lists what a proof of a rewrite leaves out.
 func (t Theorem) rewriteGaps() (gaps []gap) {
 	c := t.rewrite
-	if c.Parameters > 0 {
+	if c.HidesNaNs {
+		gaps = append(gaps, "the sign and the payload of a NaN in the result")
+	}
+	if c.Parameters > 0 && !c.ArgumentsWrap {
 		gaps = append(gaps, "arguments other than the integers from -2^53 to 2^53-1")
 	}
 	if c.HasState {

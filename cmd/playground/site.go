@@ -138,6 +138,8 @@ Locks
 	locks/futex-mutex-broken.js  ecma262  verify  A broken mutex
 	locks/two-orders.js  ecma262  verify  Two locks in two orders
 	locks/queue-broken.js  ecma262  verify  A broken queue
+WebAssembly
+	wasm/message-passing.wast  sc,ecma262  outcomes  A flag and a message, as a script
 Compiler optimisations
 	rewrites/merge-loads.js  ecma262  rewrite  One load for two
 	rewrites/reload.js  ecma262  rewrite  Two loads for one

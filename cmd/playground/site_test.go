@@ -32,7 +32,7 @@ func TestEveryLessonRuns(t *testing.T) {
 		t.Fatal("no examples:", err)
 	}
 	for _, e := range examples {
-		r := service.Request{Action: "run", Program: e.Source, Machine: strings.HasSuffix(e.File, ".litmus"), Models: e.Models}
+		r := service.Request{Action: "run", Program: e.Source, Machine: strings.HasSuffix(e.File, ".litmus"), Wast: strings.HasSuffix(e.File, ".wast"), Models: e.Models}
 		if e.View == "verify" {
 			r.Action = "verify"
 			v := ask(t, r).Verification

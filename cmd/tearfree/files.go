@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync/atomic"
 )
 
@@ -16,7 +17,7 @@ type input struct {
 
 // expand replaces each folder by the tests below it, in order of name.
 func expand(paths []string) []input {
-	return expandTo(paths, testsAmong, ".js or .litmus file that is a test")
+	return expandTo(paths, testsAmong, ".js, .wast or .litmus file that is a test")
 }
 
 // expandTo replaces each folder by some of the files below it.
@@ -41,7 +42,7 @@ func filesBelow(root string) (files []input) {
 		if err == nil && entry.IsDir() && entry.Name() == "node_modules" && filepath.Clean(path) != filepath.Clean(root) {
 			return filepath.SkipDir
 		}
-		if err != nil || !entry.IsDir() && (isScript(path) || isMachineFile(path)) {
+		if err != nil || !entry.IsDir() && (isScript(path) || isMachineFile(path) || strings.EqualFold(filepath.Ext(path), ".wast")) {
 			files = append(files, input{path, err})
 		}
 		return nil

@@ -18,6 +18,7 @@ import (
 	"github.com/tearfree/tearfree/litmus/asm"
 	"github.com/tearfree/tearfree/litmus/cat"
 	"github.com/tearfree/tearfree/litmus/js/bundle"
+	"github.com/tearfree/tearfree/litmus/wasm"
 )
 
 // builtIn returns the built-in models of a type: jsmm.Model, compile.Scheme, or litmus.Model for both.
@@ -72,6 +73,10 @@ func oneOf(flag, value string, choices ...string) error {
 
 func isMachineFile(path string) bool { return strings.EqualFold(filepath.Ext(path), ".litmus") }
 
+func isWebAssemblyText(path string) bool {
+	return strings.EqualFold(filepath.Ext(path), ".wast") || strings.EqualFold(filepath.Ext(path), ".wat")
+}
+
 // defaultModel returns today's standard, or for machine code the model of its architecture. The program is
 // nil if the file has not been read.
 func defaultModel(path string, p *litmus.Program) litmus.Model {
@@ -109,7 +114,10 @@ func parseFile(cmd *cobra.Command, path string) (*litmus.Program, error) {
 		if isMachineFile(path) {
 			return asm.ParseFile(path)
 		}
-		return bundle.Options{Conditions: conditions}.ParseFile(path)
+		if isWebAssemblyText(path) {
+			return wasm.ParseFile(path)
+		}
+		return bundle.Options{Conditions: conditions, Extension: wasm.API()}.ParseFile(path)
 	})
 }
 

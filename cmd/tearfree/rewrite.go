@@ -4,6 +4,9 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -11,6 +14,7 @@ import (
 	"github.com/tearfree/tearfree/jsmm"
 	"github.com/tearfree/tearfree/litmus"
 	"github.com/tearfree/tearfree/litmus/js"
+	"github.com/tearfree/tearfree/litmus/wasm"
 	"github.com/tearfree/tearfree/theorem"
 )
 
@@ -30,19 +34,23 @@ func rewriteCommand() *cobra.Command {
 		Long: `Prove a compiler optimisation valid, or find the smallest program that it breaks.
 
 A file calls rewrite(before, after) with two functions. The rewrite is valid if putting the second
-in place of the first adds no outcome to any program. A folder means the rewrites below it.`,
+in place of the first adds no outcome to any program. A folder means the rewrites below it.
+
+Given two .wat or .wasm modules, it checks each exported function that the second has changed.`,
 		Example: "  tearfree rewrite examples/rewrites/reload.js",
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) (err error) {
 			if r.model, err = pick[jsmm.Model]("model", model); err != nil {
 				return err
 			}
-			inputs := expandTo(paths, rewritesAmong, ".js file that calls rewrite")
+			inputs, err := rewritesIn(cmd, paths)
 			switch {
+			case err != nil:
+				return err
 			case cmd.Flags().Changed("events") && r.prover.Bound.Events < 1:
 				return errors.New("--events must be at least 1")
 			case r.certificate != "" && len(inputs) > 1:
-				return errors.New("--certificate goes with one file")
+				return errors.New("--certificate goes with one rewrite")
 			}
 			return r.run(cmd, inputs)
 		},
@@ -56,7 +64,36 @@ in place of the first adds no outcome to any program. A folder means the rewrite
 	return cmd
 }
 
-func (r *rewriter) run(cmd *cobra.Command, inputs []input) error {
+// A candidate is a rewrite to decide. If it has not been read yet, its path is that of its file.
+type candidate struct {
+	input
+	rewrite *litmus.Rewrite
+}
+
+func rewritesIn(cmd *cobra.Command, paths []string) (all []candidate, err error) {
+	isModule := func(path string) bool {
+		return isWebAssemblyText(path) || strings.EqualFold(filepath.Ext(path), ".wasm")
+	}
+	if !slices.ContainsFunc(paths, isModule) {
+		for _, f := range expandTo(paths, rewritesAmong, ".js file that calls rewrite") {
+			all = append(all, candidate{input: f})
+		}
+		return all, nil
+	}
+	if len(paths) != 2 || !isModule(paths[0]) || !isModule(paths[1]) {
+		return nil, errors.New("give two modules: one before the optimiser, and one after it")
+	}
+	changes, err := unlessStopped(cmd.Context(), func() ([]wasm.Change, error) { return wasm.ParseRewriteFiles(paths[0], paths[1]) })
+	if err == nil && len(changes) == 0 {
+		cmd.PrintErrln("No exported function has changed.")
+	}
+	for _, c := range changes {
+		all = append(all, candidate{input{paths[1] + "#" + c.Export, c.Err}, c.Rewrite})
+	}
+	return all, err
+}
+
+func (r *rewriter) run(cmd *cobra.Command, inputs []candidate) error {
 	overall := done
 	for _, f := range inputs {
 		proof, failure := r.prove(cmd, f)
@@ -88,12 +125,17 @@ func (r *rewriter) run(cmd *cobra.Command, inputs []input) error {
 	return overall.orNil()
 }
 
-func (r *rewriter) prove(cmd *cobra.Command, f input) (*theorem.Proof, error) {
+func (r *rewriter) prove(cmd *cobra.Command, f candidate) (*theorem.Proof, error) {
 	if f.err != nil {
 		return nil, f.err
 	}
 	ctx := cmd.Context()
-	rewrite, err := unlessStopped(ctx, func() (*litmus.Rewrite, error) { return js.ParseRewriteFile(f.path) })
+	rewrite, err := unlessStopped(ctx, func() (*litmus.Rewrite, error) {
+		if f.rewrite != nil {
+			return f.rewrite, nil
+		}
+		return js.ParseRewriteFile(f.path)
+	})
 	if err != nil {
 		return nil, err
 	}

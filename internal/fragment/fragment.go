@@ -18,7 +18,16 @@ type Rewrite struct {
 	Buffers map[event.Block]Buffer
 	// HasState says that the setting may have variables or objects, which the paths take to be constant.
 	HasState bool
+	// ArgumentsWrap says that every value of a parameter has been covered, since it has only 32 bits.
+	ArgumentsWrap bool
+	// HidesNaNs says that a result may be a NaN whose bits the context could see, though the paths do not.
+	HidesNaNs bool
+	// Parse, unless nil, reads a program with this setting, in place of package js.
+	Parse func(name string, source []byte) (Program, error)
 }
+
+// A Program is a *litmus.Program, which this package cannot name.
+type Program interface{ Name() string }
 
 // A Buffer is shared memory, with an expression by which a context can reach it.
 type Buffer struct {

@@ -12,30 +12,31 @@ var ErrExceeded = errors.New("limit exceeded")
 
 // The limits.
 const (
-	FileBytes    = 1 << 20
-	Nesting      = 200
-	Depth        = 2000
-	Expressions  = 1_000_000
-	Evaluation   = 8_000_000
-	Heap         = 2_000_000
-	Calls        = 2000
-	ModuleMiB    = 16
-	Locals       = 50_000
-	Params       = 1000
-	Imports      = 1000
-	ImportMiB    = 16
-	Instructions = 20_000
-	Threads      = 64
-	Buffers      = 64
-	BufferBytes  = 1<<31 - 1
-	Events       = 512
-	Unroll       = 256
-	Steps        = 1_000_000
-	BigIntBits   = 4096
-	StringBytes  = 4096
-	Values       = 1_000_000
-	Outcomes     = 200_000
-	OutcomeMiB   = 128
+	FileBytes        = 1 << 20
+	Nesting          = 200
+	Depth            = 2000
+	Expressions      = 1_000_000
+	Evaluation       = 8_000_000
+	ScriptEvaluation = 20 * Evaluation
+	Heap             = 2_000_000
+	Calls            = 2000
+	ModuleMiB        = 16
+	Locals           = 50_000
+	Params           = 1000
+	Imports          = 1000
+	ImportMiB        = 16
+	Instructions     = 20_000
+	Threads          = 64
+	Buffers          = 64
+	BufferBytes      = 1<<31 - 1
+	Events           = 512
+	Unroll           = 256
+	Steps            = 1_000_000
+	BigIntBits       = 4096
+	StringBytes      = 4096
+	Values           = 1_000_000
+	Outcomes         = 200_000
+	OutcomeMiB       = 128
 )
 
 // An Error names the limit that was passed.

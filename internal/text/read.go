@@ -19,3 +19,12 @@ func ReadFile(path string) ([]byte, error) {
 	_, err = b.ReadFrom(io.LimitReader(f, limit.FileBytes+1))
 	return b.Bytes(), err
 }
+
+// ReadBinary reads a file that is not text, and refuses one that is too large.
+func ReadBinary(path string) ([]byte, error) {
+	data, err := ReadFile(path)
+	if len(data) > limit.FileBytes {
+		return nil, limit.Exceeded(limit.FileBytes, "bytes in a file")
+	}
+	return data, err
+}

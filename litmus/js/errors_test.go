@@ -58,7 +58,7 @@ func TestErrors(t *testing.T) {
 		{"§Atomics.store(x, 0, 1, x[0] ? 'acqrel' : 'seqcst');", "an order that depends on memory"},
 		{"§new SharedArrayBuffer(1, { maxByteLength: 2 });", "a buffer that can grow"},
 		{"§new Proxy(() => {}, {});", "a Proxy of a function is not supported"},
-		{"§require('node:fs').readFileSync('a');", "fs.readFileSync is not supported"},
+		{"§require('node:fs').readFileSync('a');", "reading a file other than a .wasm module is not supported"},
 		{"§require('./a.js');", "package litmus/js/bundle"},
 		{"§r = x;", "r is part of the outcome"},
 		{"const o = {}; §o[x[0]] = 1;", "a new property whose name comes from memory"},

@@ -10,7 +10,8 @@
 //	exists(() => r === 1);
 //
 // No JavaScript engine runs the program. What the package does not support is an error with a position, and
-// docs/formats.md lists what it does. For a file that imports others, or is TypeScript, use package bundle.
+// docs/formats.md lists what it does. For a file that imports others, or is TypeScript, use package bundle,
+// and for one that compiles WebAssembly, package wasm.
 package js
 
 import (
@@ -20,9 +21,12 @@ import (
 	"github.com/tearfree/tearfree/litmus/internal/jsfront"
 )
 
+// An Extension adds to the language what not every importer wants to link, as wasm.API does. Its zero value adds nothing.
+type Extension = jsfront.Extension
+
 // Parse returns the program in source. Errors are of type [*litmus.Error], and carry the given name.
 func Parse(name string, source []byte) (*litmus.Program, error) {
-	return ir.Wrap[litmus.Program](jsfront.Parse(name, source))
+	return ir.Wrap[litmus.Program](jsfront.Parse(name, source, Extension{}))
 }
 
 // ParseFile is Parse for the content of a file.

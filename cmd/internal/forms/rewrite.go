@@ -7,7 +7,7 @@ import (
 
 	"github.com/tearfree/tearfree/jsmm"
 	"github.com/tearfree/tearfree/litmus"
-	"github.com/tearfree/tearfree/litmus/js"
+	"github.com/tearfree/tearfree/litmus/wasm"
 	"github.com/tearfree/tearfree/theorem"
 )
 
@@ -53,7 +53,7 @@ func NewRewrite(ctx context.Context, file string, m jsmm.Model, raceFree bool, p
 }
 
 func explained(ctx context.Context, name, source string, m jsmm.Model) string {
-	program, err := js.Parse(name, []byte(source))
+	program, err := wasm.Parse(name, []byte(source))
 	if err != nil {
 		return ""
 	}

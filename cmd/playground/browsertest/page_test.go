@@ -82,6 +82,8 @@ func testRun(p tab) {
 	p.choose("#example", "armv8-compilation-bug.litmus")
 	p.see("#table", "outcome armv8")
 	p.see("#table", "holds sometimes")
+	p.choose("#example", "wasm/message-passing.wast")
+	p.see("#table", "holds always always")
 }
 
 func testExplain(p tab) {

@@ -9,11 +9,12 @@ export function encode(state) {
 export function decode(fragment) {
   try {
     const bytes = Uint8Array.from(atob(fragment.replaceAll("-", "+").replaceAll("_", "/")), (c) => c.charCodeAt(0));
-    const { program, machine, edited, models, view } = JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(bytes));
+    const { program, machine, wast, edited, models, view } = JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(bytes));
     if (typeof program !== "string") return undefined;
     return {
       program,
       machine: machine === true,
+      wast: wast === true,
       edited: typeof edited === "string" ? edited : "",
       models: Array.isArray(models) ? models.filter((name) => typeof name === "string") : [],
       view: ["verify", "rewrite"].includes(view) ? view : "outcomes",

@@ -37,7 +37,7 @@ function markStale() {
 
 const boxes = () => [...$("columns").querySelectorAll("input")];
 const columns = () => boxes().filter((box) => box.checked).map((box) => box.value);
-const state = () => ({ program: editors.program.text, machine: $("language").value === "herd", edited: editors.model.text, models: columns() });
+const state = () => ({ program: editors.program.text, machine: $("language").value === "herd", wast: $("language").value === "wast", edited: editors.model.text, models: columns() });
 
 function useEdited() {
   boxes().find((box) => box.value === EDITED).checked = true;
@@ -120,7 +120,7 @@ async function decide(action) {
   show("finding");
   const [theorem, other = ""] = $("theorem").value.split(" "), model = $("theorem-model").value;
   const reply = await work("finding", { ...state(), action, models: [model], theorem, other, events: $("events").valueAsNumber | 0 });
-  const open = (program) => load({ ...state(), program, machine: false, models: [model, other || "sc"], view: "outcomes" });
+  const open = (program) => load({ ...state(), program, machine: false, wast: false, models: [model, other || "sc"], view: "outcomes" });
   if (reply) show("finding", findingView(reply.finding, open));
 }
 
@@ -129,7 +129,7 @@ async function rewrite() {
   show("validity");
   const models = [$("rewrite-model").value];
   const reply = await work("validity", { ...state(), action: "rewrite", models, raceFree: $("race-free").checked });
-  if (reply) show("validity", findingView(reply.finding, (program) => load({ ...state(), program, machine: false, models, view: "outcomes" })));
+  if (reply) show("validity", findingView(reply.finding, (program) => load({ ...state(), program, machine: false, wast: false, models, view: "outcomes" })));
 }
 
 const act = () => ({ outcomes: run, verify, rewrite, theorems: () => decide("check") })[view]();
@@ -139,10 +139,10 @@ async function copyModel() {
   if (reply) editors.model.text = reply.text;
 }
 
-async function load({ program, machine, edited, models: chosen, view: name }, example = "") {
+async function load({ program, machine, wast, edited, models: chosen, view: name }, example = "") {
   editors.program.text = program;
   if (edited) editors.model.text = edited;
-  $("language").value = machine ? "herd" : "js";
+  $("language").value = machine ? "herd" : wast ? "wast" : "js";
   $("example").value = example;
   for (const box of boxes()) box.checked = chosen.includes(box.value);
   if (columns().length === 0) boxes().find((box) => box.value === "ecma262").checked = true;
@@ -157,7 +157,7 @@ async function load({ program, machine, edited, models: chosen, view: name }, ex
 
 function loadExample(file) {
   const { source, models: chosen, view: name } = examples.find((example) => example.file === file);
-  return load({ program: source, machine: file.endsWith(".litmus"), models: chosen, view: name }, file);
+  return load({ program: source, machine: file.endsWith(".litmus"), wast: file.endsWith(".wast"), models: chosen, view: name }, file);
 }
 
 async function loadLink() {

@@ -65,6 +65,22 @@ const (
 
 // Locate returns the bytes that an access touches: none if it is ignored.
 func (p *Program) Locate(a *Access, index value.Value) (event.Range, error) {
+	r, err := p.locate(a, index)
+	if len(p.Stacks) > 0 && slices.ContainsFunc(WordsOf(r), func(w event.Range) bool { return p.Stacks[w] }) {
+		return event.Range{}, fmt.Errorf("%s is on a thread's stack, and reaching it by an address that is computed in this way is not supported", p.Place(r))
+	}
+	return r, err
+}
+
+// WordsOf returns the aligned words of 4 bytes that a range overlaps.
+func WordsOf(r event.Range) (words []event.Range) {
+	for at := r.Index &^ 3; r.Size > 0 && at < r.End(); at += 4 {
+		words = append(words, event.Range{Block: r.Block, Index: at, Size: 4})
+	}
+	return words
+}
+
+func (p *Program) locate(a *Access, index value.Value) (event.Range, error) {
 	switch a.Indexing {
 	case Pointer:
 		return p.dereference(a, index.Bits)
@@ -136,6 +152,9 @@ func (p *Program) Show(x value.Value) string {
 
 // Place names some bytes as the source does: "x[0..3]", or for a whole machine variable, "x".
 func (p *Program) Place(r event.Range) string {
+	if p.Variable != nil && p.Variable(r) != "" {
+		return p.Variable(r)
+	}
 	name := p.Blocks[r.Block].Name
 	if p.Machine {
 		if r.Size == p.Blocks[0].Size {

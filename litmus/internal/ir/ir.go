@@ -188,6 +188,8 @@ type Script struct {
 	Stateful bool
 	// Grows says that some SharedArrayBuffer is growable.
 	Grows bool
+	// Compiles says that the program has a module of WebAssembly.
+	Compiles bool
 	// Async says that a thread has jobs to run when its function returns, and AsyncOutside that the top
 	// level or after has.
 	Async, AsyncOutside bool
@@ -217,6 +219,13 @@ type Program struct {
 	Assumptions []string
 	Script      Script
 	Coverage    Coverage
+
+	// Racy says that races are part of the program's design, and no fault.
+	Racy bool
+	// Variable, unless nil, names some bytes as the source of compiled code does, or gives "".
+	Variable func(event.Range) string
+	// Stacks has the words that a thread keeps in registers, as no other was seen to reach them.
+	Stacks map[event.Range]bool
 }
 
 // Codes returns the threads, and then After if there is one.

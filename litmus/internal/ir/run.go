@@ -48,16 +48,22 @@ type Sequential struct {
 	memory map[event.Range]byte
 }
 
+// Read returns the word that some bytes hold.
+func (s *Sequential) Read(r event.Range) value.Value {
+	word := value.OfWord(0)
+	for i := range r.Size {
+		word.Bits |= uint64(s.memory[r.Slice(i, 1)]) << (8 * i)
+	}
+	return word
+}
+
 // Access makes a Load, Store, Update or CompareExchange, given the values of A, B and C.
 func (s *Sequential) Access(in *Instr, a, b, c value.Value) (value.Value, error) {
 	r, err := s.Program.Locate(&in.Access, a)
 	if r.Size == 0 {
 		return value.Value{}, err
 	}
-	old, written := value.OfWord(0), b
-	for i := range r.Size {
-		old.Bits |= uint64(s.memory[r.Slice(i, 1)]) << (8 * i)
-	}
+	old, written := s.Read(r), b
 	switch {
 	case in.Op == Load, in.Op == CompareExchange && old != b:
 		return old, nil

@@ -31,8 +31,14 @@ type Script struct {
 	IsModule bool
 }
 
+// An Extension adds to the language what not every importer wants to link. Its zero value adds nothing.
+type Extension struct{ webAssembly func() eval.WebAssembly }
+
+// NewExtension returns one that gives each program its own compiler of WebAssembly.
+func NewExtension(webAssembly func() eval.WebAssembly) Extension { return Extension{webAssembly} }
+
 // Parse returns the program in a file that imports no other.
-func Parse(name string, data []byte) (*ir.Program, error) {
+func Parse(name string, data []byte, extension Extension) (*ir.Program, error) {
 	file, err := text.Decode(name, data)
 	if err != nil {
 		return nil, err
@@ -40,7 +46,7 @@ func Parse(name string, data []byte) (*ir.Program, error) {
 	if _, err := Screen(file); err != nil {
 		return nil, err
 	}
-	return Lower(ScriptOf(file))
+	return Lower(ScriptOf(file), extension)
 }
 
 // ScriptOf returns a file as a script by itself.
@@ -53,7 +59,7 @@ func ScriptOf(file *text.File) Script {
 }
 
 // Lower returns the program in a script, whose files have passed [Screen].
-func Lower(s Script) (*ir.Program, error) {
+func Lower(s Script, extension Extension) (*ir.Program, error) {
 	if strings.HasPrefix(s.Text, "#!") {
 		s.Text = "//" + s.Text[2:]
 	}
@@ -66,7 +72,11 @@ func Lower(s Script) (*ir.Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	program, err := eval.Program(s.File, code, s.Outcome)
+	var webAssembly eval.WebAssembly
+	if extension.webAssembly != nil {
+		webAssembly = extension.webAssembly()
+	}
+	program, err := eval.Program(s.File, code, s.Outcome, webAssembly)
 	if err != nil {
 		return nil, err
 	}

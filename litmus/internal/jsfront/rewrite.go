@@ -23,14 +23,15 @@ const maxResults = 8
 // A rewriteFile is a file that calls rewrite(before, after) at its top level.
 type rewriteFile struct {
 	*text.File
-	call *ast.CallExpression
+	extension Extension
+	call      *ast.CallExpression
 	// start and end bound the statement of the call.
 	start, end int
 }
 
 // ParseRewrite returns the rewrite in a file. It has the evaluator call each fragment in a thread, and then
 // lists the paths through the code of those threads.
-func ParseRewrite(name string, data []byte) (*fragment.Rewrite, error) {
+func ParseRewrite(name string, data []byte, extension Extension) (*fragment.Rewrite, error) {
 	file, err := text.Decode(name, data)
 	if err != nil {
 		return nil, err
@@ -38,7 +39,7 @@ func ParseRewrite(name string, data []byte) (*fragment.Rewrite, error) {
 	if _, err := Screen(file); err != nil {
 		return nil, err
 	}
-	f := rewriteFile{File: file}
+	f := rewriteFile{File: file, extension: extension}
 	if err := f.findCall(); err != nil {
 		return nil, err
 	}
@@ -92,7 +93,7 @@ function rewrite(before, after) {
 	const isPrimitive = (v) => !(v instanceof Object);
 	const describe = (e) => {
 		if (isPrimitive(e)) return [typeof e, e];
-		const isStandard = Object.getPrototypeOf(e) === world[e.name]?.prototype && e instanceof Error;
+		const isStandard = Object.getPrototypeOf(e) === (world[e.name] ?? world.WebAssembly[e.name])?.prototype && e instanceof Error;
 		need(isStandard && Reflect.ownKeys(e).every((key) => key === "stack" || key === "message"), "may throw only a primitive, or a plain standard error");
 		return [e.name, e.message];
 	};
@@ -141,7 +142,7 @@ func (f *rewriteFile) lower(more string) (*ir.Program, error) {
 		}
 		return span
 	}
-	return Lower(s)
+	return Lower(s, f.extension)
 }
 
 func (f *rewriteFile) findCall() error {
@@ -200,7 +201,7 @@ func (f *rewriteFile) check(p *ir.Program) error {
 		return f.Errorf(f.start, "a rewrite is checked in every context, so its file may not call thread, after, exists or forall")
 	case p.Script.Grows:
 		return f.Errorf(f.start, "a growable buffer is not supported in a rewrite")
-	case len(p.Setup) > 0:
+	case len(p.Setup) > 0 && f.extension.webAssembly == nil: // a module's data is no choice of its author
 		return f.Errorf(p.Setup[0].Offset, "a rewrite is checked in every context, so its file may not write to memory at its top level")
 	case p.Script.Stateful:
 		return f.Errorf(f.start, "a fragment may not change an object of the top level: declare the object inside it")

@@ -32,6 +32,8 @@ func (r *run) compute(op value.Operator, a, b unknown) unknown {
 	switch {
 	case op == value.Encode:
 		return r.word(r.function(name, 8*value.Element(b.Bits).Size(), a, b))
+	case op >= value.WordAdd && op < value.Add.Fault():
+		return r.word(r.function(name, 64, a, b))
 	case value.Less <= op && op <= value.StrictNotEqual:
 		return r.boolean(r.function(name, 1, a, b))
 	}
@@ -168,6 +170,7 @@ func (r *run) compare(op value.Operator, a, b unknown) (unknown, bool) {
 var wordOperators = map[value.Operator]fragment.Op{
 	value.WordAdd: fragment.Add, value.WordSubtract: fragment.Subtract, value.WordAnd: fragment.And, value.WordOr: fragment.Or,
 	value.WordXor: fragment.Xor, value.WordShiftLeft: fragment.ShiftLeft, value.WordShiftRight: fragment.ShiftRight,
+	value.WordMultiply: fragment.Multiply, value.WordLess: fragment.Less,
 }
 
 func (r *run) onWords(op value.Operator, a, b *fragment.Term) (unknown, bool) {
@@ -175,6 +178,12 @@ func (r *run) onWords(op value.Operator, a, b *fragment.Term) (unknown, bool) {
 	switch {
 	case op == value.Same:
 		return r.boolean(r.Apply(fragment.Equal, a, b)), true
+	case op == value.WordLessSigned:
+		return r.word(r.Apply(fragment.Less, r.Signed(a, 64), r.Signed(b, 64))), true
+	case op == value.WordShiftRightSigned:
+		return r.word(r.Unsigned(r.Apply(fragment.ShiftRight, r.Signed(a, 64), r.Unsigned(b, 6)), 64)), true
+	case op == value.WordSignExtend && b.Op == fragment.Constant:
+		return r.word(r.Unsigned(r.Signed(a, int(b.Value.Int64())), 64)), true
 	case op == value.WordSecond:
 		return r.word(b), true
 	case !ok:

@@ -58,6 +58,7 @@ const (
 	Ceil
 	Trunc
 	Round
+	RoundToEven
 	Sign
 	Sqrt
 	LeadingZeros
@@ -189,7 +190,7 @@ func within(key, length Value) Value {
 
 // mathFunctions are the operators from Abs to Cos.
 var mathFunctions = [...]func(float64) float64{
-	math.Abs, math.Floor, math.Ceil, math.Trunc, round, sign, math.Sqrt,
+	math.Abs, math.Floor, math.Ceil, math.Trunc, round, math.RoundToEven, sign, math.Sqrt,
 	func(x float64) float64 { return float64(bits.LeadingZeros32(modulo32(x))) },
 	func(x float64) float64 { return float64(float32(x)) },
 	math.Log, math.Log2, log10, math.Exp, math.Sin, math.Cos,

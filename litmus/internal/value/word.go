@@ -1,6 +1,9 @@
 package value
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+)
 
 // Operators on 64-bit machine words.
 const (
@@ -15,6 +18,19 @@ const (
 	WordShiftRightSigned
 	WordSignExtend // the low b bits of a
 	WordSecond     // b: what an exchange writes
+	WordLess       // 1 or 0
+	WordLessSigned
+	// To divide by 0 gives 0.
+	WordDivide
+	WordDivideSigned
+	WordRemainder
+	WordRemainderSigned
+	WordLeadingZeros
+	WordTrailingZeros
+	WordOnes
+	// The bits of the nearest float to a, which has a sign if b is 1.
+	WordToFloat32
+	WordToFloat64
 
 	// The NZCV flags of AArch64, as bits 3 to 0, for a - b, a + b and a & b.
 	FlagsSubtract
@@ -76,6 +92,22 @@ func (op Operator) onWords(a, b uint64) uint64 {
 		return uint64(int64(a) >> (b & 63))
 	case WordSignExtend:
 		return uint64(int64(a<<(64-b)) >> (64 - b))
+	case WordLess:
+		return OfBool(a < b).Bits
+	case WordLessSigned:
+		return OfBool(int64(a) < int64(b)).Bits
+	case WordDivide, WordDivideSigned, WordRemainder, WordRemainderSigned:
+		return op.divide(a, b)
+	case WordLeadingZeros:
+		return uint64(bits.LeadingZeros64(a))
+	case WordTrailingZeros:
+		return uint64(bits.TrailingZeros64(a))
+	case WordOnes:
+		return uint64(bits.OnesCount64(a))
+	case WordToFloat32:
+		return uint64(math.Float32bits(toFloat[float32](a, b == 1)))
+	case WordToFloat64:
+		return math.Float64bits(toFloat[float64](a, b == 1))
 	case FlagsSubtract:
 		return addFlags(a, ^b, 1)
 	case FlagsAdd:
@@ -89,6 +121,27 @@ func (op Operator) onWords(a, b uint64) uint64 {
 		return op.extreme(a, b)
 	}
 	return b
+}
+
+func (op Operator) divide(a, b uint64) uint64 {
+	switch {
+	case b == 0:
+		return 0
+	case op == WordDivide:
+		return a / b
+	case op == WordDivideSigned:
+		return uint64(int64(a) / int64(b))
+	case op == WordRemainder:
+		return a % b
+	}
+	return uint64(int64(a) % int64(b))
+}
+
+func toFloat[F float32 | float64](word uint64, signed bool) F {
+	if signed {
+		return F(int64(word))
+	}
+	return F(word)
 }
 
 func addFlags(a, b, carry uint64) uint64 {

@@ -21,6 +21,7 @@ import (
 	"github.com/tearfree/tearfree/litmus"
 	"github.com/tearfree/tearfree/litmus/internal/ir"
 	"github.com/tearfree/tearfree/litmus/internal/jsfront"
+	"github.com/tearfree/tearfree/litmus/js"
 )
 
 // Options say how imports are found. The zero value finds them as Node.js does.
@@ -28,6 +29,8 @@ type Options struct {
 	// Conditions are matched in a package's exports and imports, as with node --conditions. With "browser",
 	// the condition "node" does not match, and a package's browser and module fields count, as for a bundler.
 	Conditions []string
+	// Extension may be wasm.API(), for a program that compiles WebAssembly.
+	Extension js.Extension
 }
 
 // Parse returns the program in source, whose imports are found as if it were the file of the given name.
@@ -60,7 +63,7 @@ func (o Options) parse(name string, source []byte) (*ir.Program, error) {
 	}
 	var scriptErr error
 	if loaderFor(name) == api.LoaderJS && !imports {
-		program, err := jsfront.Lower(jsfront.ScriptOf(file))
+		program, err := jsfront.Lower(jsfront.ScriptOf(file), o.Extension)
 		if !errors.Is(err, jsfront.ErrSyntax) { // esbuild knows some newer syntax, such as using
 			return program, err
 		}
@@ -73,7 +76,7 @@ func (o Options) parse(name string, source []byte) (*ir.Program, error) {
 	case err != nil:
 		return nil, err
 	}
-	return jsfront.Lower(script)
+	return jsfront.Lower(script, o.Extension)
 }
 
 func loaderFor(path string) api.Loader {

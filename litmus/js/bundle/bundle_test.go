@@ -226,7 +226,7 @@ func TestErrorsAreInTheAuthorsFiles(t *testing.T) {
 		{main + "\uFEFFexport const f = (;", "lib/a b.ts:1:19: Unexpected"},
 		{main + "import 'nowhere';", `lib/a b.ts:1:8: Could not resolve "nowhere"`},
 		{main + "export const g = 1;", "t.js:1:10: No matching export"},
-		{main + "import { readFileSync } from 'fs';\nexport const f = () => readFileSync('a');", "lib/a b.ts:2:24: fs.readFileSync is not supported"},
+		{main + "import { readFileSync } from 'fs';\nexport const f = () => readFileSync('a');", "lib/a b.ts:2:24: reading a file other than a .wasm module is not supported"},
 		{main + strings.Repeat("(", 300), "lib/a b.ts:1:201: limit exceeded"},
 		{main + strings.Repeat("!", 900_000), "lib/a b.ts:1:50001: limit exceeded"},
 		{main + strings.Repeat(" ", 2<<20), "lib/a b.ts:1:1: limit exceeded"},

@@ -32,8 +32,17 @@ const effortForALead, effortForASample = 2_000_000, 10_000
 // errUnexplored stands for any reason why the explorer did not list all the outcomes of a program.
 var errUnexplored = errors.New("the program could not be explored")
 
+func (c *Claim) parse(source string) (*litmus.Program, error) {
+	if c.Parse == nil {
+		return js.Parse(c.Name, []byte(source))
+	}
+	p, err := c.Parse(c.Name, []byte(source))
+	program, _ := p.(*litmus.Program)
+	return program, err
+}
+
 func (c *Claim) explore(ctx context.Context, source string) (*litmus.Program, *litmus.Result, error) {
-	p, err := js.Parse(c.Name, []byte(source))
+	p, err := c.parse(source)
 	if err != nil {
 		return nil, nil, errUnexplored
 	}

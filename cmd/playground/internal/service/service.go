@@ -17,12 +17,13 @@ import (
 	"github.com/tearfree/tearfree/litmus/asm"
 	"github.com/tearfree/tearfree/litmus/cat"
 	"github.com/tearfree/tearfree/litmus/emitted"
-	"github.com/tearfree/tearfree/litmus/js"
+	"github.com/tearfree/tearfree/litmus/wasm"
 )
 
 // The names of the two texts that the page edits, as errors give them. The model's own name is edited.
 const (
 	programFile = "program"
+	scriptFile = "program.wast"
 	modelFile   = "edited.cat"
 	edited      = "edited"
 )
@@ -33,6 +34,7 @@ type Request struct {
 	Action  string
 	Program string
 	Machine bool // the program is in herd's format
+	Wast bool // it is a script or a module of WebAssembly
 	Edited  string
 	// Models are the columns of run. The other actions take one.
 	Models []string
@@ -69,7 +71,7 @@ type Failure struct {
 func failureOf(err error) *Failure {
 	f := &Failure{Message: err.Error()}
 	if placed, ok := errors.AsType[*litmus.Error](err); ok {
-		f.In = map[string]string{programFile: "program", modelFile: "model"}[placed.File]
+		f.In = map[string]string{programFile: "program", scriptFile: "program", modelFile: "model"}[placed.File]
 		f.Message, f.Line, f.Column = placed.Err.Error(), placed.Line, placed.Column
 	}
 	return f
@@ -175,5 +177,8 @@ func (j *job) program() (*litmus.Program, error) {
 	if j.Machine {
 		return asm.Parse(programFile, []byte(j.Program))
 	}
-	return js.Parse(programFile, []byte(j.Program))
+	if j.Wast {
+		return wasm.Parse(scriptFile, []byte(j.Program))
+	}
+	return wasm.Parse(programFile, []byte(j.Program))
 }

@@ -7,6 +7,7 @@ package bytecode
 import (
 	"sync"
 
+	"github.com/tearfree/tearfree/litmus/internal/ir"
 	"github.com/tearfree/tearfree/litmus/internal/value"
 	"github.com/tearfree/tearfree/relation"
 )
@@ -55,6 +56,8 @@ const (
 	Throw     // v →
 	Suspend   // v → sent returning; A is Yields or Awaits; if B is 1, → sent and "next", "throw" or "return"
 	Refuse    // stops here, with the message Constants[A]
+
+	Access // memory address b c → the result of Accesses[A], at a byte address of a WebAssembly.Memory
 )
 
 // Spread, as the number of arguments, says that they are in one array.
@@ -175,6 +178,11 @@ type Function struct {
 	Captures  []Capture
 	Loops     []Loop
 	Handlers  []int
+	// Accesses lack their registers and their Window. A plain one has Property indexing if it is tear-free when
+	// it is aligned, and otherwise ByteView.
+	Accesses []ir.Instr
+	// Inlined has, for an instruction, the offsets of the calls that a compiler has inlined it through, outermost first.
+	Inlined map[int][]int32
 	// Statements are in order of their code, the outer first.
 	Statements []Statement
 	// Globals are the variables at the top level of a script.

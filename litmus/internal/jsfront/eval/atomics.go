@@ -103,7 +103,10 @@ func (m *machine) isAcqRel(order val) bool {
 }
 
 func (m *machine) fence(c call) val {
-	a := ir.Access{Indexing: ir.Atomic, AcqRel: m.isAcqRel(c.arg(0))}
+	return m.emitFence(ir.Access{Indexing: ir.Atomic, AcqRel: m.isAcqRel(c.arg(0))})
+}
+
+func (m *machine) emitFence(a ir.Access) val {
 	if m.role == threadRole || m.role == afterRole { // starting the threads orders the top level
 		m.emit(ir.Instr{Op: ir.Fence, Access: a})
 	}

@@ -41,6 +41,8 @@ type evaluator struct {
 	threads          []launch
 	after, condition *launch
 	launched         site // of the function that is being evaluated
+
+	wasm wasmState
 }
 
 // A launch is a call of thread, after, exists or forall. Its function runs once the top level has ended.
@@ -52,7 +54,20 @@ type launch struct {
 
 // Program runs the top level of a script, and then evaluates each function that it launched. isOutcome
 // picks the top-level variables that may be part of the outcome, and names them.
-func Program(file *text.File, script *bytecode.Function, isOutcome func(*bytecode.Variable) (string, bool)) (program *ir.Program, err error) {
+func Program(file *text.File, script *bytecode.Function, isOutcome func(*bytecode.Variable) (string, bool), wasm WebAssembly) (*ir.Program, error) {
+	guesses := &guesses{}
+	for {
+		e := &evaluator{realm: theRealm(), program: &ir.Program{File: file}, script: script, isOutcome: isOutcome}
+		e.wasm = wasmState{WebAssembly: wasm, guesses: guesses}
+		program, err := e.evaluate()
+		if !e.wasm.guessedWrong {
+			return program, err
+		}
+	}
+}
+
+func (e *evaluator) evaluate() (program *ir.Program, err error) {
+	file := e.program.File
 	defer func() {
 		switch r := recover().(type) {
 		case nil:
@@ -64,8 +79,7 @@ func Program(file *text.File, script *bytecode.Function, isOutcome func(*bytecod
 			panic(r)
 		}
 	}()
-	e := &evaluator{realm: theRealm(), program: &ir.Program{File: file}, script: script, isOutcome: isOutcome}
-	e.memory.Program, e.marks = e.program, newMarks(script)
+	e.memory.Program, e.marks = e.program, newMarks(e.script)
 	e.runTopLevel()
 	if len(e.threads) == 0 {
 		return nil, file.Errorf(0, "the program starts no thread: write thread(() => { ... })")
@@ -80,14 +94,21 @@ func Program(file *text.File, script *bytecode.Function, isOutcome func(*bytecod
 	if e.condition != nil {
 		e.lowerCondition(*e.condition)
 	}
+	e.concludeMemories()
 	return e.program, nil
 }
 
 func (e *evaluator) runTopLevel() {
 	m := &machine{evaluator: e, state: &state{heap: e.realm.heap}, certain: true, deadline: limit.Evaluation, budget: budgets[0]}
+	if e.wasm.Script != nil { // the standard's tests walk whole pages of memory
+		e.work = -limit.ScriptEvaluation + limit.Evaluation
+	}
 	m.chunks, m.epoch, m.globals = slices.Clone(m.chunks), m.newEpoch(), make([]val, e.script.Slots)
 	e.launched = site{root: true}
 	m.explore(func() {
+		if e.wasm.Script != nil {
+			m.putProperty(m.realm.global, property{key: key{name: "wast"}, value: m.realm.intrinsic("$wast")})
+		}
 		script := m.allocate(&object{traits: traits{class: closureClass, code: e.script}})
 		m.call(call{function: script.val(), this: m.realm.global.val()})
 	})
@@ -229,6 +250,11 @@ func (m *machine) conclude(imports []ir.Import) part {
 		if renamed[im.Reg] != ir.None {
 			code.Imports = append(code.Imports, ir.Import{Reg: renamed[im.Reg], Var: im.Var})
 		}
+	}
+	m.concludeStack(code)
+	compiled := len(m.wasm.modules) > 0 && !m.wasm.Open && m.role == threadRole
+	if compiled && layout.ShortenSpins(code, m.program.Results(event.Thread(len(m.program.Threads)))) {
+		m.assume(call{args: []val{str("A loop that only repeats plain loads a fixed number of times starts at its last turn. Under the standard, the others add nothing.")}})
 	}
 	return part{code, renamed[m.verdict]}
 }

@@ -44,6 +44,9 @@ func (m *machine) swapLength(c call) val {
 }
 
 func (m *machine) byteLength(buffer *object, order ir.Indexing) val {
+	if buffer.detached {
+		m.unsupported("using the buffer that a memory had before it grew")
+	}
 	if !buffer.grows {
 		return number(buffer.size)
 	}

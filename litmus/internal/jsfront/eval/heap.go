@@ -52,6 +52,7 @@ type traits struct {
 	grain     uint8
 	described bool        // of a function, whose name and length are then among its properties
 	grows     bool        // of a shared buffer, whose size is then the most that it can have
+	detached  bool        // of a buffer whose WebAssembly.Memory has grown
 	status    status      // of a coroutine
 	block     event.Block // of a shared buffer
 	size      int         // a buffer's bytes, or the index of an outcome variable

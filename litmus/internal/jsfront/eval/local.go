@@ -8,20 +8,28 @@ import (
 )
 
 // An unshared buffer is part of the state. Its slots are words of one size, the grain: that of its first
-// view, or single bytes once sizes have been mixed. A large one has none until its first store.
+// view, or single bytes once sizes have been mixed. A large one has slots only as far as it has been stored to.
+
+// smallBuffer is the size of the pieces in which a buffer gets its slots.
+const smallBuffer = 4096
 
 // accessLocal makes an access to an unshared buffer.
 func (m *machine) accessLocal(in *ir.Instr, p place, b, c val) val {
+	return m.accessOwn(in, b, c, func() val { return m.loadLocal(p) }, func(w val) { m.storeLocal(p, w) })
+}
+
+// accessOwn makes an access to bytes that no other thread can reach.
+func (m *machine) accessOwn(in *ir.Instr, b, c val, load func() val, store func(val)) val {
 	if in.Op == ir.Store {
-		m.storeLocal(p, b)
+		store(b)
 		return undefined
 	}
-	old := m.loadLocal(p)
+	old := load()
 	switch in.Op {
 	case ir.Update:
-		m.storeLocal(p, m.truncate(m.apply(in.Fn, old, b), p.access.Size))
+		store(m.truncate(m.apply(in.Fn, old, b), in.Access.Size))
 	case ir.CompareExchange:
-		m.storeLocal(p, m.choose(m.apply(value.Same, old, b), c, old))
+		store(m.choose(m.apply(value.Same, old, b), c, old))
 	}
 	return old
 }
@@ -52,26 +60,39 @@ func (p place) positions(yield func(index, position int) bool) {
 	}
 }
 
-// fitGrain makes sure that an aligned access of some size takes either one slot, or a slot for each byte.
-func (m *machine) fitGrain(buffer ref, grain int) {
+// fitGrain makes sure that an aligned access of some size takes either one slot, or a slot for each byte, and
+// that the bytes up to an end have slots.
+func (m *machine) fitGrain(buffer ref, grain, end int) {
 	o := m.object(buffer)
 	if o.size%grain != 0 {
 		grain = 1
 	}
 	switch old := int(o.grain); {
 	case old == 0:
-		m.reserve(o.size / grain)
 		o = m.edit(buffer)
-		o.grain, o.slots = uint8(grain), slices.Repeat([]val{word(0)}, o.size/grain)
+		o.grain = uint8(grain)
 	case old != 1 && old != grain:
-		m.reserve(o.size)
-		bytes := make([]val, o.size)
+		m.reserve(len(o.slots) * old)
+		bytes := make([]val, len(o.slots)*old)
 		for k := range bytes {
 			bytes[k] = m.byteOf(o.slots[k/old], k%old)
 		}
 		o = m.edit(buffer)
 		o.grain, o.slots = 1, bytes
 	}
+	end = min(o.size, (end+smallBuffer-1)/smallBuffer*smallBuffer)
+	if more := end/int(o.grain) - len(o.slots); more > 0 {
+		m.reserve(more)
+		o = m.edit(buffer)
+		o.slots = append(o.slots, slices.Repeat([]val{word(0)}, more)...)
+	}
+}
+
+func (o *object) slot(i int) val {
+	if i < len(o.slots) {
+		return o.slots[i]
+	}
+	return word(0)
 }
 
 func (m *machine) byteOf(w val, k int) val {
@@ -99,12 +120,12 @@ func (m *machine) wordAt(o *object, position, size int) val {
 	case grain == 0:
 		return word(0)
 	case grain == size && position%grain == 0:
-		return o.slots[position/grain]
+		return o.slot(position / grain)
 	}
 	w := word(0)
 	for k := range size {
 		at := position + k
-		part := o.slots[at/grain]
+		part := o.slot(at / grain)
 		if grain > 1 {
 			part = m.byteOf(part, at%grain)
 		}
@@ -138,7 +159,11 @@ func (m *machine) loadLocal(p place) val {
 }
 
 func (m *machine) storeLocal(p place, w val) {
-	m.fitGrain(p.local, p.step())
+	end := p.access.Window.End()
+	if p.index.isKnown() {
+		end = p.access.Window.Index + p.index.int()*p.step() + p.access.Size
+	}
+	m.fitGrain(p.local, p.step(), end)
 	o := m.edit(p.local)
 	grain := int(o.grain)
 	parts := []val{w}

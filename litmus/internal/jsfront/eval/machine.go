@@ -41,6 +41,7 @@ type machine struct {
 	baseEpoch epoch // the last of the top level
 
 	test             test
+	stack            stack
 	loops, allocated int
 	timerQuestions   int            // see reordersTimers
 	deadline         int            // in work
@@ -105,6 +106,9 @@ var (
 // spend counts work, in units of about one instruction of bytecode.
 func (m *machine) spend(work int) {
 	m.work += work
+	if m.work > m.deadline && m.role == setupRole && m.wasm.Script != nil {
+		m.overflow(limit.Exceeded(limit.ScriptEvaluation, "steps before the threads of a script"))
+	}
 	if m.work > m.deadline {
 		m.overflow(errWork)
 	}
@@ -242,15 +246,24 @@ func (m *machine) fork(cond val, when, guard bool) *state {
 
 // moveIf gives a register a value under a condition, within one state.
 func (m *machine) moveIf(cond, to, from val) {
+	m.only(cond, false, func() { m.move(to, from) })
+}
+
+func (m *machine) move(to, from val) {
+	m.emit(ir.Instr{Op: ir.Move, Dst: ir.Reg(to.id), A: m.register(from)})
+}
+
+// only writes code that runs under a condition, and changes nothing in the state. See divide for guard.
+func (m *machine) only(cond val, guard bool, write func()) {
 	holds, decided := cond.truth()
 	if decided && !holds {
 		return
 	}
 	var skip *layout.Block
 	if !decided {
-		skip = m.divide(cond, false, false)
+		skip = m.divide(cond, false, guard)
 	}
-	m.emit(ir.Instr{Op: ir.Move, Dst: ir.Reg(to.id), A: m.register(from)})
+	write()
 	if !decided {
 		m.block.Jump(skip)
 		m.block = skip

@@ -15,6 +15,7 @@ import (
 //	a.b.c = getter(function () {
 //	a.b = c.d;                                or a number, a string, true or {}
 //	inherit(Child, Parent);
+//	setter(a.b, "c $function");               for a getter
 //	lengths(a.b, "name:2 other:0");           for functions whose length is not that of their parameters, or of a native, 1
 //	unsupported(a.b, "names with spaces");    functions that exist, and are refused when they are called
 //	unreadable(a.b, "names with spaces");     other members, which are refused when they are read or assigned
@@ -67,10 +68,14 @@ var (
 	textJS string
 	//go:embed prelude/typedarray.js
 	typedarrayJS string
+	//go:embed prelude/wasm.js
+	wasmJS string
+	//go:embed prelude/wasmcode.js
+	wasmcodeJS string
 
 	prelude = [...]string{
 		abortJS, absentJS, arrayJS, bufferJS, collectionJS, coroutineJS, functionJS, hostJS, iteratorJS, languageJS, lengthsJS,
-		loopJS, memoryJS, nodeJS, objectJS, primitiveJS, promiseJS, proxyJS, stringJS, textJS, typedarrayJS,
+		loopJS, memoryJS, nodeJS, objectJS, primitiveJS, promiseJS, proxyJS, stringJS, textJS, typedarrayJS, wasmJS, wasmcodeJS,
 	}
 )
 

@@ -41,6 +41,8 @@ type realm struct {
 
 	global, agent, clock, iterator ref
 	namespaces                     [5]ref
+	noData                         ref
+	stack                          ref // the first of its pieces
 	// The prototypes.
 	object, function, array, symbol, number, string, bigInt, boolean ref
 	asyncFunction, generatorFunction, asyncGeneratorFunction         ref
@@ -67,6 +69,14 @@ func (r *realm) intrinsic(name string) val {
 	return v
 }
 
+// errorType returns the constructor of one of the standard's errors, or of a trap.
+func (r *realm) errorType(name string) val {
+	if name == trap {
+		return r.resolve("WebAssembly." + trap)
+	}
+	return r.intrinsic(name)
+}
+
 const wellKnownSymbols = `iterator asyncIterator hasInstance toPrimitive toStringTag species dispose asyncDispose
 	isConcatSpreadable unscopables match matchAll replace search split`
 
@@ -78,6 +88,8 @@ func newRealm() *realm {
 	r.function = r.add(&object{traits: traits{class: builtinClass, builtin: nothing}, prototype: r.object})
 	r.global = r.add(&object{prototype: r.object, properties: make([]property, 0, 128)})
 	r.clock = r.add(&object{traits: traits{class: cellClass}, slots: []val{number(0)}})
+	r.addStack()
+	r.noData = r.add(&object{traits: traits{class: bufferClass}})
 	r.install("globalThis", property{value: r.global.val(), flags: writable | configurable})
 	r.install("undefined", property{})
 	r.install("NaN", property{value: number(math.NaN())})
@@ -85,7 +97,7 @@ func newRealm() *realm {
 
 	// Globals come first, as other paths start with them, and then whatever may be named by another.
 	entries, directives := readPrelude()
-	for _, natives := range [...][]entry{coreNatives(), reflectNatives(), viewNatives(), atomicsNatives(), hostNatives()} {
+	for _, natives := range [...][]entry{coreNatives(), reflectNatives(), viewNatives(), atomicsNatives(), hostNatives(), linearNatives(), moduleNatives()} {
 		entries = append(entries, natives...)
 	}
 	for _, e := range entries {
@@ -251,6 +263,10 @@ func (r *realm) obey(line string) {
 	switch verb {
 	case "inherit":
 		r.inherit(first, second)
+	case "setter":
+		name, function, _ := strings.Cut(names, " ")
+		o := r.at(r.resolve(first).ref())
+		o.properties[o.find(key{name: name})].setter = r.intrinsic(function).ref()
 	case "lengths":
 		for item := range strings.FieldsSeq(names) {
 			name, length, _ := strings.Cut(item, ":")

@@ -94,7 +94,11 @@ func (s *state) peek(depth int) val {
 func (s *state) where() site {
 	f := s.top()
 	if in := f.current(); in.Offset >= 0 {
-		return site{Span: in.Span, calls: f.calls}
+		calls := f.calls
+		for _, offset := range f.code.Inlined[f.pc-1] {
+			calls = &ir.Call{Offset: int(offset), Caller: calls}
+		}
+		return site{Span: in.Span, calls: calls}
 	}
 	return f.site
 }

@@ -85,6 +85,9 @@ func (m *machine) step() {
 		m.throw(m.pop())
 	case bytecode.Suspend:
 		m.suspend(m.pop(), status(in.A))
+	case bytecode.Access:
+		v := m.take(4)
+		m.push(m.accessLinear(f.code.Accesses[in.A], v[0], v[1], v[2], v[3]))
 	case bytecode.Refuse:
 		m.refuse(errors.New(f.code.Constants[in.A].String()))
 	}

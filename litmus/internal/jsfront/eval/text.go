@@ -78,6 +78,21 @@ func (m *machine) parseJSON(c call) val {
 	}
 	d := json.NewDecoder(strings.NewReader(text))
 	d.UseNumber()
+	for {
+		token, err := d.Token()
+		if err != nil {
+			return m.fromJSON(text)
+		}
+		if s, _ := token.(string); strings.ContainsRune(s, '\uFFFD') { // which is what Go makes of half a surrogate pair
+			m.unsupported("JSON.parse, on half of a surrogate pair,")
+		}
+	}
+}
+
+// fromJSON returns the value of valid JSON.
+func (m *machine) fromJSON(text string) val {
+	d := json.NewDecoder(strings.NewReader(text))
+	d.UseNumber()
 	return m.decodeJSON(d)
 }
 
@@ -91,9 +106,6 @@ func (m *machine) decodeJSON(d *json.Decoder) val {
 	case json.Number:
 		return number(value.ParseFloat(string(token)))
 	case string:
-		if strings.ContainsRune(token, '\uFFFD') { // which is what Go makes of half a surrogate pair
-			m.unsupported("JSON.parse, on half of a surrogate pair,")
-		}
 		return str(token)
 	case json.Delim:
 		return m.decodeMembers(d, token == '{')

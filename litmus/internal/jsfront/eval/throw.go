@@ -30,7 +30,7 @@ func (m *machine) throw(v val) {
 // raise throws one of the standard's errors.
 func (m *machine) raise(e exception) {
 	if m.catches() {
-		m.helper("$throw", m.realm.intrinsic(e.name), str(e.message))
+		m.helper("$throw", m.realm.errorType(e.name), str(e.message))
 	} else {
 		m.stop(m.here(), str(e.name+": "+e.message))
 	}

@@ -111,9 +111,8 @@ func (m *machine) newView(c call, t traits) val {
 		m.byteLength(buffer, seqCst) // it checks again, which one thread's SeqCst reads cannot make fail
 	}
 	// A store would change the shape of a buffer that has no slots yet. Only a large one is worth that.
-	const small = 4096
-	if buffer.class == bufferClass && buffer.grain == 0 && buffer.size <= small {
-		m.fitGrain(c.arg(0).ref(), t.element.Size())
+	if buffer.class == bufferClass && buffer.grain == 0 && buffer.size <= smallBuffer {
+		m.fitGrain(c.arg(0).ref(), t.element.Size(), buffer.size)
 	}
 	return m.allocate(&object{traits: t, prototype: m.prototypeFor(c), slots: []val{c.arg(0), offset, length}}).val()
 }
@@ -164,6 +163,9 @@ func (m *machine) locateElement(view *object, index val) place {
 // window returns a place, but for its index. It spans the view if that is fixed, and else the whole buffer.
 func (m *machine) window(view *object, a ir.Access) place {
 	buffer, step := m.object(view.slots[viewBuffer].ref()), view.element.Size()
+	if buffer.detached {
+		m.byteLength(buffer, unordered) // which refuses
+	}
 	a.Size, a.Window = a.Element.Size(), event.Range{Block: buffer.block, Size: buffer.size - buffer.size%step}
 	p := place{access: a, fixed: view.slots[viewOffset].isKnown() && view.slots[viewLength].isKnown() && !buffer.grows}
 	if p.fixed {

@@ -94,7 +94,8 @@ function $clone(v, copies) {
   if (v instanceof ArrayBuffer) return keep(v.slice(0));
   if ($classOf(v) === "typed array") return keep(new v.$type(inner(v.buffer), v.byteOffset, $tracksLength(v) ? undefined : v.length));
   if (v instanceof DataView) return keep(new DataView(inner(v.buffer), v.byteOffset, $tracksLength(v) ? undefined : v.byteLength));
-  if (v instanceof WebAssembly.Memory) $refuse("cloning a WebAssembly.Memory is not supported");
+  if (v.$description) return v; // a WebAssembly.Module never changes
+  if (v.$bytes) return keep($cloneMemory(v));
   if (v.$entries || v.$primitive !== undefined || [Error, Date, RegExp, Promise].some((Type) => v instanceof Type)) $refuse(`cloning a ${v.constructor.name} is not supported`);
   const copy = keep(Array.isArray(v) ? new Array(v.length) : {});
   for (const key of $keys(v)) $put(copy, key, 7, inner(v[key]));

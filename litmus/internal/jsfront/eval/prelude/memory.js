@@ -1,4 +1,4 @@
-// Buffers, the rest of Atomics, and WebAssembly.Memory.
+// Buffers, and the rest of Atomics.
 
 function $newBuffer(Type, newTarget, length, options) {
   const size = $count($toInteger(length)), given = $isObject(options) && size >= 0 ? options.maxByteLength : undefined;
@@ -72,27 +72,3 @@ Atomics[Symbol.toStringTag] = "Atomics";
 
 // Only 4 is certain. The others are as on every machine that an engine runs on today.
 Atomics.isLockFree = function (size) { return [1, 2, 4, 8].includes($toInteger(size)); };
-
-WebAssembly = {};
-WebAssembly[Symbol.toStringTag] = "WebAssembly";
-unsupported(WebAssembly, "Module Instance Table Global Tag Exception CompileError LinkError RuntimeError");
-unsupported(WebAssembly, "compile instantiate validate compileStreaming instantiateStreaming");
-
-function $pages(v) {
-  const count = Math.trunc(+v);
-  if (!(count >= 0 && count < 2 ** 32)) throw new TypeError("this is not a number of pages");
-  if (count > 65536) throw new RangeError("a memory has 65536 pages at most");
-  return count;
-}
-
-WebAssembly.Memory = function (descriptor) {
-  if (!new.target) throw new TypeError("WebAssembly.Memory needs new");
-  const { initial, maximum, shared } = $requireObject(descriptor), pages = $pages(initial);
-  if (maximum !== undefined && $pages(maximum) < pages) throw new RangeError("the maximum of a memory is below its initial size");
-  if (shared && maximum === undefined) throw new TypeError("a shared memory needs a maximum");
-  this.$buffer = new (shared ? SharedArrayBuffer : ArrayBuffer)(pages * 65536);
-};
-
-WebAssembly.Memory.prototype.buffer = getter(function () { return $requireObject(this.$buffer); });
-WebAssembly.Memory.prototype[Symbol.toStringTag] = "WebAssembly.Memory";
-unsupported(WebAssembly.Memory.prototype, "grow toResizableBuffer toFixedLengthBuffer");

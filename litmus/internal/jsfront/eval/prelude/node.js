@@ -78,6 +78,10 @@ function $supportedPart(name) {
       return Object.assign($EventEmitter, { EventEmitter: $EventEmitter });
     case "crypto":
       return { __proto__: $opaque(name), getRandomValues: crypto.getRandomValues, randomUUID: crypto.randomUUID };
+    case "fs":
+      return { __proto__: $opaque(name), readFileSync: $readFile, promises: require("node:fs/promises") };
+    case "fs/promises":
+      return { __proto__: $opaque(name), readFile: async (path, options) => $readFile(path, options) };
     case "module":
       return { createRequire: () => require, enableCompileCache: () => ({ status: 3 }) }; // which says that it is disabled
     case "os":
