@@ -112,7 +112,10 @@ func (p Prover) proveRewrite(ctx context.Context, t Theorem) (*Proof, error) {
 	}
 	proof := &Proof{Name: t.name, solver: p.Searcher.solver()}
 	search := t.rewrite.NewSearch(proof.solver)
-	err := search.UpTo(ctx, min(b.Events, rewrite.MixedUpTo))
+	err := search.UpTo(ctx, 0)
+	if err == nil && search.IsQuick() {
+		err = search.UpTo(ctx, min(b.Events, rewrite.MixedUpTo))
+	}
 	if search.Found == nil && (err == nil || errors.Is(err, litmus.ErrLimit)) {
 		if proof.lemmas, err = t.rewrite.Prove(ctx, proof.solver); err == nil {
 			proof.proved, proof.gaps, proof.Scope, proof.Unaligned = true, t.rewriteGaps(), t.Scope(b), true
@@ -133,20 +136,24 @@ func (p Prover) proveRewrite(ctx context.Context, t Theorem) (*Proof, error) {
 	return proof, err
 }
 
-const gapState gap = "a context that changes the variables or the objects of the file's top level"
+// settingGaps lists what the front end has left out of the fragments' paths.
+func (t Theorem) settingGaps() (gaps []gap) {
+	if t.rewrite.HasState {
+		gaps = append(gaps, "a context that changes the variables or the objects of the file's top level")
+	}
+	for _, g := range t.rewrite.Gaps {
+		gaps = append(gaps, gap(g))
+	}
+	return gaps
+}
 
 // rewriteGaps lists what a proof of a rewrite leaves out.
 func (t Theorem) rewriteGaps() (gaps []gap) {
 	c := t.rewrite
-	if c.HidesNaNs {
-		gaps = append(gaps, "the sign and the payload of a NaN in the result")
-	}
 	if c.Parameters > 0 && !c.ArgumentsWrap {
 		gaps = append(gaps, "arguments other than the integers from -2^53 to 2^53-1")
 	}
-	if c.HasState {
-		gaps = append(gaps, gapState)
-	}
+	gaps = append(gaps, t.settingGaps()...)
 	// The edge to the join starts at a thread's last event. No built-in axiom cares which event that is.
 	if c.HasEmptyPath() && !c.IsStandard {
 		gaps = append(gaps, "a fragment that makes no access and ends its thread, which this model's own axioms might notice")
@@ -169,9 +176,7 @@ func (t Theorem) contextGaps() []gap {
 	if t.vocabulary.Filled || t.vocabulary.Buffers {
 		gaps = append(gaps, "the number and the widths of the buffers, which this model could notice")
 	}
-	if t.rewrite.HasState {
-		gaps = append(gaps, gapState)
-	}
+	gaps = append(gaps, t.settingGaps()...)
 	if t.vocabulary.Dependencies {
 		gaps = append(gaps, "a dependency on only a part of the fragment's result")
 	}

@@ -20,8 +20,8 @@ type Rewrite struct {
 	HasState bool
 	// ArgumentsWrap says that every value of a parameter has been covered, since it has only 32 bits.
 	ArgumentsWrap bool
-	// HidesNaNs says that a result may be a NaN whose bits the context could see, though the paths do not.
-	HidesNaNs bool
+	// Gaps are what else a context could see or do, though the paths do not show it.
+	Gaps []string
 	// Parse, unless nil, reads a program with this setting, in place of package js.
 	Parse func(name string, source []byte) (Program, error)
 }

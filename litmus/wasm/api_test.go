@@ -124,8 +124,8 @@ func TestTheAPIAgreesWithNode(t *testing.T) {
 }
 
 func TestJavaScriptAndAModuleShareMemory(t *testing.T) {
-	source := `const memory = new WebAssembly.Memory({ initial: 1, maximum: 2, shared: true }), x = new Int32Array(memory.buffer);
-		const bytes = ` + bytesOf(t, `(memory (import "e" "memory") 1 2 shared)
+	source := `const memory = new WebAssembly.Memory({ initial: 1, maximum: 4, shared: true }), x = new Int32Array(memory.buffer);
+		const bytes = ` + bytesOf(t, `(memory (import "e" "memory") 1 4 shared)
 			(func (export "send") (i32.store (i32.const 4) (i32.const 5)) (drop (memory.grow (i32.const 1))) (i32.atomic.store (i32.const 0) (i32.const 1)))`) + `;
 		let seen, stale, fresh;
 		thread(async () => (await WebAssembly.instantiate(bytes, { e: { memory } })).instance.exports.send());
@@ -157,6 +157,8 @@ func TestGuessesAboutMemory(t *testing.T) {
 			"(i32.store " + local(8) + " (i32.const 7)) (i32.atomic.store (i32.const 0) " + local(8) + ") (i32.const 0)",
 			"(if (result i32) (local.tee $n (i32.atomic.load (i32.const 0))) (then (i32.load (local.get $n))) (else (i32.const 1)))", "0 1, 0 7",
 		},
+		"an index from its end":      {"(i32.store " + local(4) + " (i32.const 7)) (i32.load (i32.sub (global.get $sp) (i32.add (i32.const 4) (i32.atomic.load (i32.const 0)))))", "(i32.const 0)", "7 0"},
+		"a copy of unknown length":   {"(i32.store " + local(4) + " (i32.const 7)) (memory.copy " + local(8) + local(4) + " (i32.add (i32.const 1) (i32.atomic.load (i32.const 0)))) (i32.load " + local(8) + ")", "(i32.const 0)", "7 0"},
 		"an address that is made up": {"(i32.store " + local(4) + " (i32.const 7)) (i32.const 0)", "(i32.load offset=1020 (i32.atomic.load (i32.const 0)))", "is on a thread's stack"},
 		"a write to anywhere":        {fmt.Sprintf(load, 8), "(i32.store offset=8 (i32.atomic.load (i32.const 0)) (i32.const 3)) (i32.const 0)", "0 0, 3 0"},
 		"a spin":                     {spin(leaves) + "(i32.const 9)", one, "9 0"},

@@ -138,6 +138,7 @@ func TestRewritesOfModules(t *testing.T) {
 		"a dead store":        {memory, second + second, second, "is proved valid in every context\n"},
 		"a store to a stack":  {memory + local, "(i32.store (i32.sub (global.get 0) (i32.const 4)) (i32.const 1))", "", "differ when run alone"},
 		"a global is written": {memory + local, "(global.set 0 (local.get 0))", "", "may not change an object"},
+		"the size is folded":  {"(memory 1 2 shared)", "(drop (memory.size))", "", "the context could grow"},
 		"an import is called": {`(import "e" "f" (func))`, "(call 0)", "", "may not call an imported function"},
 	} {
 		t.Run(name, func(t *testing.T) {

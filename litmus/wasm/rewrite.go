@@ -1,6 +1,7 @@
 package wasm
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"reflect"
@@ -18,6 +19,7 @@ import (
 
 // A Change is an exported function that an optimiser has changed.
 type Change struct {
+	// Export is "" for a change to what the module does when it is instantiated.
 	Export string
 	// Rewrite calls the function on a shared memory, with any arguments. It is nil if Err says why not.
 	Rewrite *litmus.Rewrite
@@ -39,6 +41,9 @@ func ParseRewriteFiles(before, after string) ([]Change, error) {
 		return nil, fmt.Errorf("%s: a memory of another size than in %s is not supported", after, before)
 	}
 	var changes []Change
+	if !startAlike(old.Module, fresh.Module) {
+		changes = append(changes, Change{Err: fmt.Errorf("%s: its data or its start function has changed, and checking that is not supported", after)})
+	}
 	for _, e := range old.Exports {
 		if e.Kind != module.FuncKind {
 			continue
@@ -102,7 +107,7 @@ func assemble(path string, data []byte) ([]byte, error) {
 func isSame(a, b *module.Module, i, j uint32, depth int) bool {
 	const deepest = 4
 	f, g := a.Funcs[i], b.Funcs[j]
-	return depth <= deepest && f.Body != nil && slices.Equal(f.Locals, g.Locals) && slices.EqualFunc(f.Body, g.Body, func(x, y module.Instr) bool {
+	return depth <= deepest && f.Body != nil && reflect.DeepEqual(f.Type, g.Type) && slices.Equal(f.Locals, g.Locals) && slices.EqualFunc(f.Body, g.Body, func(x, y module.Instr) bool {
 		x.At = y.At
 		switch x.Op.Info().Immediate {
 		case opcode.Func:
@@ -112,6 +117,14 @@ func isSame(a, b *module.Module, i, j uint32, depth int) bool {
 		}
 		return reflect.DeepEqual(x, y)
 	})
+}
+
+// startAlike reports whether two modules are sure to leave the same in memory when they are instantiated.
+func startAlike(a, b *module.Module) bool {
+	sameData := slices.EqualFunc(a.Datas, b.Datas, func(x, y module.Data) bool {
+		return bytes.Equal(x.Bytes, y.Bytes) && slices.EqualFunc(x.Offset, y.Offset, func(i, j module.Instr) bool { return i.Op == j.Op && i.Bits == j.Bits && i.Op != opcode.GlobalGet })
+	})
+	return sameData && (a.Start < 0) == (b.Start < 0) && (a.Start < 0 || isSame(a, b, uint32(a.Start), uint32(b.Start), 0))
 }
 
 // instance returns JavaScript for the exports of a version. A call of an imported function is refused.
@@ -131,8 +144,8 @@ func (v version) instance() (string, error) {
 	for i, name := range order {
 		order[i] = fmt.Sprintf("%s: { %s }", quote(name), strings.Join(imports[name], ", "))
 	}
-	bytes := strings.ReplaceAll(fmt.Sprintf("%d", v.binary), " ", ",")
-	return fmt.Sprintf("new WebAssembly.Instance(new WebAssembly.Module(new Uint8Array(%s)), { %s }).exports", bytes, strings.Join(order, ", ")), nil
+	list := strings.ReplaceAll(fmt.Sprintf("%d", v.binary), " ", ",")
+	return fmt.Sprintf("new WebAssembly.Instance(new WebAssembly.Module(new Uint8Array(%s)), { %s }).exports", list, strings.Join(order, ", ")), nil
 }
 
 func (v version) hasState() bool {
@@ -172,7 +185,12 @@ func rewriteOf(name, export string, t module.FuncType, old, fresh version) (*lit
 	}
 	r.HasState = old.hasState() || fresh.hasState()
 	r.ArgumentsWrap = !slices.ContainsFunc(t.Params, func(p module.Type) bool { return p != module.I32 })
-	r.HidesNaNs = slices.Contains(t.Results, module.F32) || slices.Contains(t.Results, module.F64)
+	if slices.Contains(t.Results, module.F32) || slices.Contains(t.Results, module.F64) {
+		r.Gaps = append(r.Gaps, "the sign and the payload of a NaN in the result")
+	}
+	if len(old.Memories) > 0 && old.Memories[0].Max > old.Memories[0].Min {
+		r.Gaps = append(r.Gaps, "a context that grows the memory")
+	}
 	r.Parse = func(name string, source []byte) (fragment.Program, error) { return parseJavaScript(name, source) }
 	return fragment.Wrap[litmus.Rewrite](r), nil
 }

@@ -71,6 +71,9 @@ func parseScript(name string, source []byte) (*ir.Program, error) {
 	if err != nil {
 		return nil, err
 	}
+	if len(commands) == 0 {
+		return nil, file.Errorf(0, "the script has no command")
+	}
 	t := &translation{file: file}
 	program, err := t.lower(commands)
 	if err != nil {
@@ -171,9 +174,12 @@ func (t *translation) script(commands []wat.Command) error {
 	threads, rest := commands[first:first+leading(commands[first:], wat.Thread)], commands[first:]
 	rest = rest[len(threads):]
 	waits := rest[:leading(rest, wat.Wait)]
-	waitsForAll := !slices.ContainsFunc(threads, func(c wat.Command) bool {
-		return !slices.ContainsFunc(waits, func(w wat.Command) bool { return w.ID == c.ID })
-	})
+	waitsForAll := true
+	for i, c := range threads {
+		isNamesake := func(other wat.Command) bool { return other.ID == c.ID }
+		mayEndLater := slices.ContainsFunc(c.Body, isKind(wat.Thread)) || slices.ContainsFunc(threads[i+1:], isNamesake)
+		waitsForAll = waitsForAll && slices.ContainsFunc(waits, isNamesake) && !mayEndLater
+	}
 	// Usually the script waits for all its threads at once, and what follows needs no thread of its own.
 	joins := waitsForAll && !slices.ContainsFunc(rest, isKind(wat.Thread))
 	for _, c := range threads {

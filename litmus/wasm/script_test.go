@@ -171,11 +171,16 @@ func TestThreadsThatStartThreads(t *testing.T) {
 	if v := verify(t, parse(t, "t.wast", strings.Replace(source, "(wait $B)", "", 1)), jsmm.ECMA262); v.OK() {
 		t.Error("without the wait:", v)
 	}
+	unawaited := source[:strings.Index(source, "(wait $B)")] + `) (wait $A) (assert_return (invoke "get") (i32.const 2))`
+	if v := verify(t, parse(t, "t.wast", unawaited), jsmm.ECMA262); v.OK() {
+		t.Error("with a thread that nobody waits for:", v)
+	}
 }
 
 func TestErrorsInScripts(t *testing.T) {
 	for want, source := range map[string]string{
 		"1:15: SIMD is not supported":            `(module (func v128.const i32x4 0 0 0 0 drop))`,
+		"the script has no command":              ``,
 		"1:1: there is no module yet":            `(invoke "f")`,
 		`1:10: the module exports no function`:   `(module) (invoke "f")`,
 		`"f" takes [i32], not []`:                `(module (func (export "f") (param i32))) (invoke "f")`,

@@ -56,6 +56,9 @@ func (s *Search) UpTo(ctx context.Context, size int) (err error) {
 	return nil
 }
 
+// IsQuick reports whether a search that has begun has few layouts. Each costs as much as the first.
+func (s *Search) IsQuick() bool { return len(s.layouts) <= 4 }
+
 func (s *Search) searchSize(ctx context.Context, size int) error {
 	// One size is tried first, since it gives the plainer program.
 	for _, mixed := range []bool{false, true} {

@@ -131,6 +131,9 @@ func (s *sharedMemory) added(order ir.Indexing) place {
 // pages returns the size of a memory, as a word.
 func (m *machine) pages(l linear, order ir.Indexing) val {
 	first := word(uint64(m.firstSize(l) >> pageBits))
+	if m.wasm.Open && m.role != setupRole && l.shared != nil && l.shared.most > l.shared.pages {
+		m.unsupported("reading the size of a memory that the context could grow")
+	}
 	if !m.mayHaveGrown(l) {
 		return first
 	}
@@ -159,6 +162,9 @@ func (m *machine) growShared(c call) val {
 
 // resizeBuffer is $resize(buffer, pages): another buffer over the same bytes. An unshared one takes them from the first.
 func (m *machine) resizeBuffer(c call) val {
+	if !c.arg(1).isKnown() {
+		m.unsupported("a buffer whose size depends on memory in this way")
+	}
 	old := m.object(c.arg(0).ref())
 	fresh := &object{traits: old.traits, prototype: old.prototype, slots: slices.Clone(old.slots)}
 	fresh.size = c.arg(1).int() << pageBits

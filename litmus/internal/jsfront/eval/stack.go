@@ -40,22 +40,34 @@ func (r *realm) isStack(object ref) bool { return r.stack <= object && object < 
 // A stack is what a machine knows of its thread's.
 type stack struct {
 	block event.Block
-	// pointers are the values that the stack pointer has had, in order of size.
+	// pointers are the values that the stack pointer has had, the latest last. A frame lies between two of them.
 	pointers []int
-	// locals is where the thread-local variables start, or 0. They count as one more frame.
-	locals int
+	frames   []span
+	// locals are the thread-local variables, which count as one more frame.
+	locals span
 	slots  map[event.Range]int
 }
 
-// frameEnd returns the end of the frame that an address is in, or 0 if it is in none.
-func (s *stack) frameEnd(address int) int {
-	switch above, _ := slices.BinarySearch(s.pointers, address+1); {
-	case above < len(s.pointers) && address >= s.pointers[0]-redZone:
-		return s.pointers[above]
-	case s.locals > 0 && s.locals <= address && address < s.locals+localsSize:
-		return s.locals + localsSize
+// A span is the addresses from start up to end.
+type span struct{ start, end int }
+
+func (s span) has(address int) bool { return s.start <= address && address < s.end }
+
+// framesAt returns each frame that an address has been in. A function that calls no other may leave the stack
+// pointer alone, and use what is just below it.
+func (s *stack) framesAt(address int) (found []span) {
+	for _, f := range append(slices.Clip(s.frames), s.locals) {
+		if f.has(address) {
+			found = append(found, f)
+		}
 	}
-	return 0
+	isInLeaf := found == nil
+	for _, pointer := range s.pointers {
+		if below := (span{pointer - redZone, pointer}); isInLeaf && below.has(address) {
+			found = append(found, below)
+		}
+	}
+	return found
 }
 
 // noteStack is $noteStack(buffer, pointer, isStackPointer), for that or the base of the thread-local variables. It returns the pointer.
@@ -67,11 +79,15 @@ func (m *machine) noteStack(c call) val {
 	if s.slots == nil {
 		s.block, s.slots = shared.block, map[event.Range]int{}
 	}
+	at := int(pointer.Bits)
 	if !c.arg(2).Truthy() {
-		s.locals = int(pointer.Bits)
-	} else if i, known := slices.BinarySearch(s.pointers, int(pointer.Bits)); !known {
-		s.pointers = slices.Insert(s.pointers, i, int(pointer.Bits))
+		s.locals = span{at, at + min(at, localsSize)} // at 0 there are none
+		return pointer
 	}
+	if last := len(s.pointers) - 1; last >= 0 && at < s.pointers[last] && !slices.Contains(s.frames, span{at, s.pointers[last]}) {
+		s.frames = append(s.frames, span{at, s.pointers[last]})
+	}
+	s.pointers = append(slices.DeleteFunc(s.pointers, func(p int) bool { return p == at }), at)
 	return pointer
 }
 
@@ -82,7 +98,7 @@ func (m *machine) isOnStack(size int, l linear, address val) bool {
 		return false
 	}
 	words := ir.WordsOf(event.Range{Block: s.block, Index: int(address.Bits), Size: size})
-	if slices.ContainsFunc(words, func(w event.Range) bool { return s.frameEnd(w.Index) == 0 || m.wasm.exposed[w] }) || len(s.slots)+len(words) > stackPieces*pieceSize {
+	if slices.ContainsFunc(words, func(w event.Range) bool { return s.framesAt(w.Index) == nil || m.wasm.exposed[w] }) || len(s.slots)+len(words) > stackPieces*pieceSize {
 		return false
 	}
 	for _, w := range words {
@@ -155,19 +171,32 @@ func (e *evaluator) expose(w event.Range) {
 	e.wasm.exposed[w], e.wasm.guessedWrong = true, true
 }
 
-// concludeStack exposes the words that another thread keeps too, and each frame from an address in it that the
-// code stores or computes with. The address of an access is a number, and so does not count.
+// concludeStack exposes the words that another thread keeps too, and each frame with an address that the code
+// stores or computes with. An address may be just past the end of its array.
 func (m *machine) concludeStack(code *ir.Code) {
 	s := &m.stack
-	for _, v := range code.Regs {
-		address, end := int(v.Bits), 0
-		if v.Kind == value.Word {
-			end = s.frameEnd(address)
+	var frames []span
+	for i := 0; i < len(code.Instrs) && len(s.slots) > 0; i++ {
+		in := &code.Instrs[i]
+		operands := []ir.Reg{in.B, in.C}
+		if !in.Accesses() {
+			operands = append(operands, in.A)
 		}
-		for w := range s.slots {
-			if address < w.End() && w.Index < end {
-				m.expose(w)
+		for _, r := range operands {
+			switch v := code.Regs[r]; {
+			case in.Op == ir.Apply && in.Fn == value.WordLess: // as a check of bounds is
+			case v.Kind == value.Word && s.framesAt(int(v.Bits)) == nil:
+				frames = slices.Concat(frames, s.framesAt(int(v.Bits)-1))
+			case v.Kind == value.Word:
+				frames = slices.Concat(frames, s.framesAt(int(v.Bits)))
+			case v.Kind == value.Number:
+				frames = slices.Concat(frames, s.framesAt(int(v.Float())))
 			}
+		}
+	}
+	for w := range s.slots {
+		if slices.ContainsFunc(frames, func(f span) bool { return f.has(w.Index) }) {
+			m.expose(w)
 		}
 	}
 	for w := range s.slots {

@@ -264,7 +264,7 @@ WebAssembly.Memory = function (descriptor) {
 // A buffer keeps its length. A thread gets a longer one only by growing the memory itself, even by nothing.
 WebAssembly.Memory.prototype.buffer = getter(function () {
   const bytes = $partOf(this.$bytes, "Memory"), least = $byteLength(bytes) / 65536;
-  const pages = least + $count(this.$known - least, this.$max - least);
+  const pages = $pin(least + $count(this.$known - least, this.$max - least));
   return pages === least ? bytes : (this.$bytes = $resize(bytes, pages));
 });
 
