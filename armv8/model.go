@@ -37,6 +37,12 @@ func (m Model) String() string { return model.Of(m).Name }
 // Axioms returns the model's axioms.
 func (m Model) Axioms() []expr.Axiom { return slices.Clone(model.Of(m).Axioms) }
 
+// WithLemma returns m with a hint for the prover of package theorem: that r lies within bound. The prover
+// proves it before it uses it. A lemma changes nothing that m allows.
+func (m Model) WithLemma(name string, r, bound expr.Rel) Model {
+	return Model{model.Declare(model.DefinitionOf(m).WithLemma(model.Lemma{Name: name, Left: r, Right: bound}))}
+}
+
 // Definition prints the model's relations and axioms.
 func (m Model) Definition() string { return model.Of(m).Print() }
 

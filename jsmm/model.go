@@ -76,6 +76,7 @@ func seal(d model.Definition, sw expr.Rel) Model {
 	for i, a := range d.Axioms {
 		d.Axioms[i] = a.Substitute(sw, old...)
 	}
+	d.SubstituteInLemmas(sw, old...)
 	d.SW, d.HB, d.Race = sw, under(sw, HB, SW), under(sw, d.Race, old...)
 	return Model{model.Declare(d)}
 }
@@ -140,6 +141,12 @@ func (m Model) With(axioms ...expr.Axiom) Model {
 	d := m.definition()
 	d.Axioms = slices.Concat(d.Axioms, axioms)
 	return m.edited(d, d.SW)
+}
+
+// WithLemma returns m with a hint for the prover of package theorem: that r lies within bound. The prover
+// proves it before it uses it. A lemma changes nothing that m allows, so the result keeps m's name and equals m.
+func (m Model) WithLemma(name string, r, bound expr.Rel) Model {
+	return seal(m.definition().WithLemma(model.Lemma{Name: name, Left: r, Right: bound}), m.SW())
 }
 
 // Without returns m without the axiom that has the name of old.

@@ -36,6 +36,8 @@ type Definition struct {
 	Name   string
 	Family Family
 	Axioms []expr.Axiom
+	// Lemmas are for the prover alone.
+	Lemmas []Lemma
 	// Ops are the operations that a hardware model knows. If empty, it takes any.
 	Ops []event.Op
 	// Architecture names the instruction set of a hardware model, and Mnemonics its operations, if it is

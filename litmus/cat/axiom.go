@@ -135,6 +135,7 @@ func (r *reader) redefine(p *parser) error {
 	for i, a := range r.definition.Axioms {
 		r.definition.Axioms[i] = a.Substitute(to, from)
 	}
+	r.definition.SubstituteInLemmas(to, from)
 	r.definition.Race = replace(r.definition.Race)
 	for s := r.scope; s != nil; s = s.outer {
 		switch s.value.kind {
@@ -148,7 +149,7 @@ func (r *reader) redefine(p *parser) error {
 		s.value.size = treeSize(s.value.term(), map[*expr.Term]int{})
 	}
 	sizes := map[*expr.Term]int{}
-	for t := range expr.Subterms(append(slices.Clip(r.definition.Axioms), expr.Empty("", r.definition.Race), expr.Empty("", to))...) {
+	for t := range expr.Subterms(append(slices.Concat(r.definition.Axioms, r.definition.LemmaSides()), expr.Empty("", r.definition.Race), expr.Empty("", to))...) {
 		if treeSize(t, sizes) > maxTermSize {
 			return name.errorf("%w", errTermSize)
 		}

@@ -62,6 +62,7 @@ func (r *reader) become(like Model) {
 	s, _ := semanticsOf(like) // it is built in
 	d := s.Definition
 	d.Axioms, d.SW, d.HB, d.Race = nil, expr.Rel{}, expr.Rel{}, expr.Rel{}
+	d.Lemmas = nil
 	d.InitPerByte, d.FailedCASReads, d.WaitEdges = false, false, false
 	r.definition = d
 }
@@ -201,6 +202,8 @@ func (r *reader) statement(p *parser) error {
 		return r.redefine(p)
 	case "drop":
 		return r.drop(p.node(p.take("the name of an axiom", word, quoted)))
+	case "lemma":
+		return r.lemma(p, at)
 	case "races":
 		return r.races(p.expression())
 	case "convention":

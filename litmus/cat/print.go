@@ -24,7 +24,7 @@ func Print(m Model) (string, error) {
 	}
 	p := printer{definition: &s.Definition, forms: model.NewRecogniser(), texts: map[*expr.Term]phrase{}}
 	p.reserved = []string{"_", "id", "any", "domain", "range", "anybyte"}
-	for t := range expr.Subterms(s.Everything()...) {
+	for t := range expr.Subterms(append(s.Everything(), s.LemmaSides()...)...) {
 		if t.Op() == expr.OpInput {
 			p.reserved = append(p.reserved, inputName(t))
 		}
@@ -38,6 +38,7 @@ func Print(m Model) (string, error) {
 			axioms = append(axioms, p.axiom(a))
 		}
 	}
+	axioms = append(axioms, p.lemmas()...)
 	var settings []string
 	if s.Family == model.JavaScript {
 		settings = p.settings()

@@ -36,14 +36,14 @@ func (t token) String() string {
 }
 
 var keywords = strings.Fields(`let rec and in fun include as acyclic irreflexive empty
-	ordered never-between races convention redefine drop`)
+	ordered never-between races convention redefine drop lemma`)
 
 // refused holds the keywords and symbols of the rest of cat.
 var refused = strings.Fields(`show unshow flag procedure call forall do end begin with from match if then else try enum
 	instructions undefined_unless assert debug withco withoutco withinit withoutinit withsc withoutsc variant catdep ++ || '`)
 
 // symbols lists each before any that it starts with.
-var symbols = strings.Fields(`^-1 ^+ ^* -> ++ || ( ) [ ] { } | & ; \ * + ? ~ , = 0 '`)
+var symbols = strings.Fields(`^-1 ^+ ^* -> <= ++ || ( ) [ ] { } | & ; \ * + ? ~ , = 0 '`)
 
 // scan splits a file into tokens, the last of which is endOfFile.
 func scan(f *text.File) (tokens []token, err error) {
@@ -78,7 +78,8 @@ func scanToken(f *text.File, at int) (t token, length int, err error) {
 		for length < len(rest) && continuesWord(rune(rest[length])) && !strings.HasPrefix(rest[length:], "->") {
 			length++
 		}
-		if slices.Contains(keywords, rest[:length]) {
+		// A file that states no lemma may use the word as a name.
+		if w := rest[:length]; slices.Contains(keywords, w) && (w != "lemma" || strings.Contains(f.Text, "<=")) {
 			return token{keyword, rest[:length], at}, length, nil
 		}
 		return token{word, rest[:length], at}, length, nil
