@@ -171,7 +171,7 @@ func Example_f_spuriousCounterexample() {
 }
 
 // When no two accesses overlap in part and no read tears, ranges are just locations, and the simpler
-// uni-size model gives the same verdict (§6.3). The models of POWER, ARMv7 and RISC-V are uni-size.
+// uni-size model gives the same verdict (§6.3). The models of POWER and ARMv7 are uni-size.
 func Example_g_uniSizeReduction() {
 	b := execution.NewBuilder()
 	x := b.Buffer(16).Slice(0, 2)

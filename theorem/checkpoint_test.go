@@ -104,7 +104,7 @@ func TestVersion2VouchesOnlyForWhatItCovered(t *testing.T) {
 	}{
 		"sc-drf":       {theorem.SCDRF(jsmm.ECMA262), plain, true, true},
 		"compile":      {theorem.Compiles(jsmm.ECMA262, compile.ARMv8), failed, true, true},
-		"ignored-flag": {theorem.Compiles(jsmm.ECMA262, riscv.Scheme), plain, true, true},
+		"ignored-flag": {theorem.Compiles(jsmm.ECMA262, riscv.Scheme), plain, false, true},
 		"without-addr": {theorem.Compiles(jsmm.ECMA262, load[compile.Scheme](t, "without-addr.cat")), plain, false, true},
 		"plain-rmw":    {theorem.Compiles(jsmm.ECMA262, load[compile.Scheme](t, "plain-rmw.scheme")), plain, false, false},
 		"reworded":     {theorem.SCDRF(load[jsmm.Model](t, "reworded.cat")), plain, false, false},

@@ -12,7 +12,7 @@ import (
 	"github.com/tearfree/tearfree/litmus/cat"
 	"github.com/tearfree/tearfree/relation/expr"
 	"github.com/tearfree/tearfree/theorem"
-	"github.com/tearfree/tearfree/unisize/riscv"
+	"github.com/tearfree/tearfree/unisize/imm"
 )
 
 func load[T litmus.Model](t *testing.T, name string) T {
@@ -97,7 +97,7 @@ func TestNoBuiltInModelNoticesUnusedBuffersOrGainsByDependencies(t *testing.T) {
 
 func TestAnOptionThatCannotBeHonouredIsAnError(t *testing.T) {
 	for reason, b := range map[string]theorem.Bound{"asw": {ASW: true}, "unaligned": {Unaligned: true}} {
-		if proof, err := (theorem.Prover{Bound: b}).Prove(t.Context(), theorem.Compiles(jsmm.ECMA262, riscv.Scheme)); err == nil || !strings.Contains(err.Error(), reason) {
+		if proof, err := (theorem.Prover{Bound: b}).Prove(t.Context(), theorem.Compiles(jsmm.ECMA262, imm.Scheme)); err == nil || !strings.Contains(err.Error(), reason) {
 			t.Errorf("with %+v: %v, %v", b, proof, err)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/tearfree/tearfree/internal/access"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/internal/lower"
 	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/theorem/internal/replay"
@@ -68,7 +69,7 @@ func (c *checkpoint) migrate(t Theorem, today *checkpoint) {
 	if !c.vouchesFor(t, today) {
 		c.Cleared = nil
 	}
-	if c.ofUniSizeX86(t) {
+	if c.ofUniSizeTarget(t) {
 		c.Fingerprint = today.Fingerprint
 	}
 	if t.scheme == nil { // only compile recorded this
@@ -77,10 +78,12 @@ func (c *checkpoint) migrate(t Theorem, today *checkpoint) {
 	c.Bound, c.Scope, c.NotCovered = t.fit(c.Bound), today.Scope, nil
 }
 
-// ofUniSizeX86 reports whether a checkpoint is from when the target x86 was uni-size, and the theorem is
-// about the mixed-size one.
-func (c *checkpoint) ofUniSizeX86(t Theorem) bool {
-	return c.Version == 1 && c.Name.Target == "x86" && slices.ContainsFunc(t.sides(), func(s side) bool { return s.Family == model.MixedSize })
+// ofUniSizeTarget reports whether an old checkpoint is from when its target was uni-size, and the theorem is
+// about the mixed-size one. RISC-V was uni-size in versions 1 and 2, and x86 in version 1.
+func (c *checkpoint) ofUniSizeTarget(t Theorem) bool {
+	return slices.ContainsFunc(t.sides(), func(s side) bool {
+		return s.Family == model.MixedSize && (s.Architecture == arch.RISCV || c.Version == 1 && c.Name.Target == "x86")
+	})
 }
 
 func (c *checkpoint) vouchesFor(t Theorem, today *checkpoint) bool {
@@ -89,6 +92,8 @@ func (c *checkpoint) vouchesFor(t Theorem, today *checkpoint) bool {
 		return space.Has(kind) && t.scheme.Some(kind, (*lower.Row).IsInterruptible)
 	}
 	switch {
+	case c.ofUniSizeTarget(t):
+		return false
 	case space.Filled || space.Buffers: // versions 1 and 2 had one wide buffer,
 		return false
 	case space.ASW: // and no markers,
@@ -102,7 +107,7 @@ func (c *checkpoint) vouchesFor(t Theorem, today *checkpoint) bool {
 	}
 	// Version 1 searched the plain scope alone. It also presented Init wrongly wherever a model could tell
 	// how it is split, which the built-in architectures cannot.
-	return today.Scope == Scope{} && !c.ofUniSizeX86(t) && !slices.ContainsFunc(t.sides(), func(s side) bool {
+	return today.Scope == Scope{} && !slices.ContainsFunc(t.sides(), func(s side) bool {
 		return s.Family == model.UniSize && !s.Hereditary || s.InitPerByte && !s.InitBlind
 	})
 }

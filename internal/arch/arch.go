@@ -21,11 +21,14 @@ const (
 type Traits struct {
 	// Herd is the first word of a litmus file or a cat file for the architecture, or "" if herd7 lacks it.
 	Herd string
-	// HerdUniSize, if set, is another first word. A cat file that has it is uni-size, as herd7's own is, though
-	// the architecture's usual model is mixed-size.
-	HerdUniSize string
+	// HerdUniSize, if set, is a first word too. A cat file that has it is uni-size, as herd7's own is, though
+	// the architecture's usual model is mixed-size. One that starts with CatMixedSize is mixed-size.
+	HerdUniSize, CatMixedSize string
 	// MixedSize says that the usual model takes accesses that overlap in part.
 	MixedSize bool
+	// InfersSizes says that litmus files are written for a uni-size model, and may leave a variable's size to
+	// its accesses.
+	InfersSizes bool
 	// Models names the built-in models, for a message. The last has every instruction.
 	Models []string
 	// Status is what the status of a store-exclusive depends on.
@@ -47,11 +50,14 @@ const (
 
 var catalogue = map[Architecture]Traits{
 	ARMv8: {Herd: "AArch64", MixedSize: true, Models: []string{"armv8", "aarch64"}},
-	X86:   {Herd: "X86_64", HerdUniSize: "X86", MixedSize: true, Models: []string{"x86"}},
-	Power: {Herd: "PPC", Models: []string{"power"}, Status: FromOperands},
-	ARMv7: {Herd: "ARM", Models: []string{"armv7"}, Status: FromOperands},
-	RISCV: {Herd: "RISCV", Models: []string{"riscv"}, Status: FromStore},
-	IMM:   {Models: []string{"imm"}},
+	X86:   {Herd: "X86_64", HerdUniSize: "X86", CatMixedSize: "X86_64", MixedSize: true, Models: []string{"x86"}},
+	Power: {Herd: "PPC", InfersSizes: true, Models: []string{"power"}, Status: FromOperands},
+	ARMv7: {Herd: "ARM", InfersSizes: true, Models: []string{"armv7"}, Status: FromOperands},
+	RISCV: {
+		Herd: "RISCV", HerdUniSize: "RISCV", CatMixedSize: "RISCV_MIXED", MixedSize: true, InfersSizes: true,
+		Models: []string{"riscv", "riscv-unisize"}, Status: FromStore,
+	},
+	IMM: {Models: []string{"imm"}},
 }
 
 // Traits returns those of the architecture. None has the zero value.

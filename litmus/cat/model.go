@@ -160,16 +160,19 @@ func (r *reader) title(p *parser) error {
 
 // architectureCalled returns a built-in model of the architecture that a word names.
 func architectureCalled(t token) (Model, bool) {
-	switch uniSize := catalog.UniSize(); {
+	switch {
 	case t.kind != word:
 		return nil, false
 	case t.text == javaScript:
 		return jsmm.Revised, true
-	case strings.EqualFold(t.text, traitsOf(uniSize).HerdUniSize):
-		return uniSize, true
+	}
+	for _, s := range catalog.UniSize() {
+		if strings.EqualFold(t.text, traitsOf(s).HerdUniSize) {
+			return s, true
+		}
 	}
 	for _, s := range catalog.Schemes() {
-		if t.text == s.Name || t.text == traitsOf(s).Herd {
+		if t.text == s.Name || t.text == traitsOf(s).Herd || t.text == traitsOf(s).CatMixedSize {
 			return s, true
 		}
 	}
@@ -285,6 +288,11 @@ func (r *reader) include(name *expression) error {
 
 // includeBuiltIn reads the printed form of a model, so that a file gets from it just what it shows.
 func (r *reader) includeBuiltIn(name *expression, m Model) error {
+	for _, s := range catalog.UniSize() { // a uni-size file gets the uni-size form of its architecture's model
+		if d := r.definition; d.Family == model.UniSize && m.String() == string(d.Architecture) && traitsOf(s).Herd == d.Architecture.Traits().Herd {
+			m = s
+		}
+	}
 	source, err := Print(m)
 	if err == nil {
 		r.within = m.String()

@@ -9,6 +9,7 @@ import (
 	"github.com/tearfree/tearfree/armv8"
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/internal/graph"
+	"github.com/tearfree/tearfree/internal/hardware"
 	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/jsmm"
 	"github.com/tearfree/tearfree/relation/expr"
@@ -24,7 +25,7 @@ func architectureOf(d *model.Definition) string {
 	case d.Family == model.JavaScript:
 		return javaScript
 	case d.Family == model.MixedSize && traits.HerdUniSize != "": // its own name selects the uni-size model
-		return traits.Herd
+		return traits.CatMixedSize
 	}
 	return string(d.Architecture)
 }
@@ -104,6 +105,9 @@ func function(takes kind, f func(value) value) value {
 // derived returns one of the shorthands that herd predefines, or the set of one instruction.
 func derived(d *model.Definition, name string) (value, bool) {
 	fr := map[model.Family]expr.Rel{model.JavaScript: jsmm.FR, model.MixedSize: armv8.FR, model.UniSize: unisize.FR}[d.Family]
+	if d.Family == model.MixedSize && slices.Contains(d.Ops, event.Read|event.Write) {
+		fr = hardware.FusedFR
+	}
 	communication := map[string]expr.Rel{"rf": unisize.RF, "co": unisize.CO, "mo": jsmm.MO, "fr": fr}
 	if r, ok := communication[strings.TrimSuffix(name, "i")]; ok && name != "fr" {
 		return ofRel(r.And(unisize.SameThread).Named(name)), true

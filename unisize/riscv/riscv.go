@@ -2,6 +2,7 @@
 //
 // Start with [Scheme] to run a JavaScript program on RISC-V, by litmus.Explore, or to check its compilation, by
 // theorem.Compiles. [Model] judges one execution, and its Definition method prints the axioms.
+// The scheme's target is [MixedSize], which also takes accesses that overlap in part or are unaligned.
 //
 // In a litmus file, a dependency can also start at the status of a store-conditional that succeeds. A scheme
 // has no step that uses the status.
@@ -14,6 +15,7 @@ import (
 	"github.com/tearfree/tearfree/internal/attr"
 	"github.com/tearfree/tearfree/internal/hardware"
 	"github.com/tearfree/tearfree/internal/lower"
+	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/relation/expr"
 	u "github.com/tearfree/tearfree/unisize"
 )
@@ -45,7 +47,21 @@ func Fence(pred, succ event.Op) event.Op {
 	return event.Fence | pred&both*attr.PredR | succ&both*attr.SuccR
 }
 
-// Model is RVWMO.
+// MixedSize is RVWMO for accesses that may overlap in part. An aligned access is one event, and an unaligned
+// one is an event for each byte, which is the most that the specification allows. Its Check takes uni-size
+// executions, on which it agrees with [Model].
+var MixedSize = newMixedSize()
+
+// The specification asks for a total order of the accesses that contains ppo, in which each byte of a load
+// comes from the latest store that precedes the load in that order or in its thread. Such an order exists just
+// if the first and the last of these axioms hold. So a load is single-copy atomic without an axiom for that.
+func newMixedSize() u.Model {
+	order := expr.Acyclic("Global memory order", expr.Union(mixedPPO, u.RFE, hardware.FusedFR, u.CO))
+	rv := hardware.Architecture{Name: arch.RISCV, Mnemonics: mnemonics(), Causal: []expr.Axiom{order}, Fused: true}
+	return model.Wrap[u.Model](model.Of(rv.Model("riscv", hardware.FusedInternal, hardware.FusedExclusives, order)))
+}
+
+// Model is RVWMO for uni-size executions.
 var Model = newModel()
 
 func newModel() u.Model {
@@ -71,10 +87,10 @@ var (
 	outOfFence = u.PO.From(u.Is(attr.SuccR)).To(u.R).Or(u.PO.From(u.Is(attr.SuccW)).To(u.W))
 	tso        = u.Across(u.Is(FenceTSO))
 
-	// The thirteen rules of preserved program order.
-	ppo = expr.Union(
-		u.POLoc.To(u.W), // 1
-		noWriteBetween.From(u.R).To(u.R).Minus(sameWrite), // 2
+	// Preserved program order has thirteen rules. These are the first two, and the rest.
+	beforeStore    = u.POLoc.To(u.W)
+	differentWrite = noWriteBetween.From(u.R).To(u.R).Minus(sameWrite)
+	laterRules     = []expr.Rel{
 		u.RFI.From(atomic), // 3
 		expr.Union(intoFence.Then(outOfFence), tso.From(u.R), tso.To(u.W)), // 4
 		u.PO.From(acquires).To(u.M),                                        // 5
@@ -86,7 +102,11 @@ var (
 		u.Ctrl.To(u.W),                                                     // 11
 		u.Addr.Or(u.Data).Then(u.RFI),                                      // 12
 		u.Addr.Then(u.PO).To(u.W),                                          // 13
-	).Named("ppo")
+	}
+	ppo = expr.Union(append([]expr.Rel{beforeStore, differentWrite}, laterRules...)...).Named("ppo")
+	// Rule 2 orders two loads that take a byte from different writes, with no store to it between them. It adds
+	// nothing to the global order: fr;rfe joins them already, or else the second reads the first, by rule 3.
+	mixedPPO = beforeStore.Or(laterRules...).Named("ppo")
 )
 
 const r, w, rw = event.Read, event.Write, event.Read | event.Write
@@ -94,7 +114,7 @@ const r, w, rw = event.Read, event.Write, event.Read | event.Write
 // Scheme fences atomic loads and stores, and uses annotated atomics for RMWs.
 var Scheme = compile.Scheme{
 	Name:            "riscv",
-	Target:          Model,
+	Target:          MixedSize,
 	Load:            []event.Op{Load},
 	Store:           []event.Op{Store},
 	AtomicLoad:      []event.Op{Fence(rw, rw), Load, Fence(r, rw)},

@@ -23,7 +23,8 @@ type parser struct {
 	mentioned   int // the offset of the first mention of the highest thread
 	keys        []key
 	symbolic    []symbolicRegister
-	accessSizes int // the sizes of all accesses, each a bit
+	accessSizes int  // the sizes of all accesses, each a bit
+	hasOffsets  bool // some access of a RISC-V file has an offset
 }
 
 // Parse returns the program in a file.
@@ -276,11 +277,14 @@ func (p *parser) code() {
 	}
 }
 
-// sizeUndeclared gives the variables that have no type the size of the accesses, if the architecture's model
-// is uni-size and they all have one. There herd7 pays no heed to sizes, and tests do not declare them.
+// sizeUndeclared gives the variables that have no type the size of the accesses, if the architecture's tests
+// are uni-size and they all have one. There herd7 pays no heed to sizes, and tests do not declare them.
 func (p *parser) sizeUndeclared() {
 	size := p.accessSizes
-	if p.arch.Traits().MixedSize || size == 0 || size&(size-1) != 0 {
+	if !p.arch.Traits().InfersSizes || size == 0 || size&(size-1) != 0 {
+		return
+	}
+	if size < 4 && p.hasOffsets { // the accesses are to parts of an int
 		return
 	}
 	for i := range p.variables {

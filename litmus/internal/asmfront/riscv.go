@@ -150,19 +150,27 @@ func (t rv) memory(name string) bool {
 	r := t.operandRegister()
 	switch base {
 	case "L":
-		t.write(r, t.extend(t.load(riscv.Load|order, t.displaced(), size), bits))
+		t.write(r, t.extend(t.load(riscv.Load|order, t.address(), size), bits))
 	case "LR":
-		t.write(r, t.extend(t.load(riscv.LR|order, t.displaced(), size), bits))
+		t.write(r, t.extend(t.load(riscv.LR|order, t.address(), size), bits))
 	case "S":
-		t.store(riscv.Store|order, t.displaced(), t.read(r), size)
+		t.store(riscv.Store|order, t.address(), t.read(r), size)
 	case "SC":
 		data := t.read(t.operandRegister())
-		t.write(r, t.storeExclusive(riscv.SC|order, t.displaced(), data, size))
+		t.write(r, t.storeExclusive(riscv.SC|order, t.address(), data, size))
 	default:
 		operand := t.read(t.operandRegister())
-		t.write(r, t.extend(t.update(riscv.AMO|order, fn, t.displaced(), operand, size), bits))
+		t.write(r, t.extend(t.update(riscv.AMO|order, fn, t.address(), operand, size), bits))
 	}
 	return true
+}
+
+// address reads an address such as "2(x5)", and notes whether it has an offset.
+func (t rv) address() ir.Reg {
+	before := len(t.code.Instrs)
+	address := t.displaced()
+	t.hasOffsets = t.hasOffsets || len(t.code.Instrs) > before // only an offset takes an instruction
+	return address
 }
 
 func riscvUpdate(name string, size int) (value.Operator, bool) {

@@ -85,7 +85,7 @@ func (d Describer) meaningOf(name string) string {
 }
 
 func isBuiltIn(a expr.Axiom, of *model.Definition) bool {
-	holders := []model.Holder{armv8.MixedSize, armv8.AArch64, x86.MixedSize, x86.Model, power.Model, armv7.Model, riscv.Model, imm.Model}
+	holders := []model.Holder{armv8.MixedSize, armv8.AArch64, x86.MixedSize, x86.Model, power.Model, armv7.Model, riscv.MixedSize, riscv.Model, imm.Model}
 	for _, m := range append(jsmm.Models(), jsmm.AcqRelDraft) {
 		holders = append(holders, m.WithSW(of.SW))
 	}
