@@ -27,6 +27,11 @@ const (
 	ImportMiB        = 16
 	Instructions     = 20_000
 	Threads          = 64
+	Workers          = 16
+	Ports            = 256
+	Letters          = 200
+	Messages         = 256
+	Rounds           = 100
 	Buffers          = 64
 	BufferBytes      = 1<<31 - 1
 	Events           = 512

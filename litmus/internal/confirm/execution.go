@@ -32,6 +32,8 @@ type execution struct {
 	setup    int                  // the last event before the threads, or none
 	last     map[event.Thread]int // the latest event of each thread
 	sections []passage
+	// senders has the event that sent each message which waits at a port, or none if it comes before the threads.
+	senders map[ir.Port][]int
 }
 
 // A read is an event that needs sources.
@@ -57,6 +59,7 @@ type passage struct {
 // write in the end.
 func (x *execution) build() bool {
 	x.addSetup()
+	x.addEarlyMail()
 	start := len(x.run.Steps) - x.run.Cycle
 	for i := x.first; i < start && len(x.words) <= mostEvents; i++ {
 		x.addStep(i)
@@ -185,6 +188,7 @@ func (x *execution) addStep(index int) {
 	if step.Reads() {
 		x.reads = append(x.reads, read{event: id, word: step.Read, repeats: none})
 	}
+	x.followMail(step, id)
 	if step.Late {
 		x.linkAll(step.Thread, id)
 	}
@@ -197,6 +201,43 @@ func (x *execution) addStep(index int) {
 		x.sections = append(x.sections, passage{id, step.At})
 	}
 	x.last[step.Thread] = id
+}
+
+// addEarlyMail notes the messages that wait when the first step is made.
+func (x *execution) addEarlyMail() {
+	if x.Mail == nil {
+		return
+	}
+	x.senders = map[ir.Port][]int{}
+	for _, message := range x.Mail.Posted {
+		port := x.Mail.LetterOf(message).To
+		x.senders[port] = append(x.senders[port], none)
+	}
+	for i := range x.first {
+		x.followMail(&x.run.Steps[i], none)
+	}
+}
+
+// followMail puts the event of a step after the sending of what it receives, and after the workers that end with it.
+func (x *execution) followMail(step *story.Step, id int) {
+	if step.Mail == nil {
+		return
+	}
+	if step.Action == story.Receive {
+		port := x.Mail.LetterOf(step.Mail.Message).To
+		if from := x.senders[port][0]; from != none {
+			x.link(from, id)
+		}
+		x.senders[port] = x.senders[port][1:]
+	}
+	for _, port := range step.Mail.Sent {
+		x.senders[port] = append(x.senders[port], id)
+	}
+	for _, worker := range step.Mail.Joined {
+		if from, started := x.last[worker]; started {
+			x.link(from, id)
+		}
+	}
 }
 
 func (x *execution) addLateCopy(index int) {

@@ -107,6 +107,9 @@ func Run(ctx context.Context, r Request) (Answer, error) {
 
 // plan is the one place that chooses a search.
 func plan(r Request) []attempt {
+	if r.Program.Mail != nil {
+		return planForMail(r)
+	}
 	byStates := states.Applies(r.Model, r.Program)
 	byViews := r.Model.Viewed
 	switch r.Goal {

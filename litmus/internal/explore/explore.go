@@ -78,6 +78,9 @@ func Run(ctx context.Context, task Task) (Result, error) {
 	if err := ctx.Err(); err != nil {
 		return Result{}, err
 	}
+	if p := task.Program; p.Mail != nil {
+		return Result{}, p.File.Errorf(p.Mail.Offset, "messages and workers are supported only by verify and run, under a built-in model of JavaScript that is SC-DRF")
+	}
 	checker, err := task.Model.Checker()
 	if err != nil {
 		return Result{}, err

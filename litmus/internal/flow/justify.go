@@ -11,7 +11,7 @@ import (
 // MayJustifyItself reports whether a program may have a race that none of its interleavings shows: one
 // that takes place only because of a value that a racing read returns.
 //
-// It answers no if no such value can reach a branch, an index, or the comparison or an operand of a call.
+// It answers no if no such value can reach a branch, an index, a message, or the comparison or an operand of a call.
 // Then the paths, addresses and synchronisation of any valid execution are also those of an interleaving,
 // up to the first race. So if no interleaving races, no execution does. The code after the threads
 // can do as it likes, since nothing reads from it.
@@ -87,7 +87,7 @@ func (t *taint) spread(code *tainted) {
 				site++
 			} else {
 				result = regs.Has(int(in.A)) || regs.Has(int(in.B))
-				t.steers = t.steers || in.Op == ir.Branch && result && !code.onlyAsserts(pc)
+				t.steers = t.steers || result && (in.IsMail() || in.Op == ir.Branch && !code.onlyAsserts(pc))
 			}
 			regs.Remove(int(in.Dst))
 			if result && in.Dst != ir.None {

@@ -35,6 +35,11 @@ const (
 	Refuse               // end the search: what follows is not supported, or past a limit; see Instr.Fault
 	Await                // idle until one of the Events; Dst says which
 
+	Send // the message A, whose letter is Target; see [Mail]
+	Poll // Dst = the oldest message at the port Target, or undefined; with When, no more can come
+	Shut // the port Target drops its messages, and takes no more
+	Exit // the thread's workers, waits and ports end, and it sends the message A unless that is undefined
+
 	Load            // Dst = memory[A]
 	Store           // memory[A] = B
 	Update          // Dst = memory[A]; memory[A] = Fn(Dst, B)
@@ -60,6 +65,10 @@ const (
 	ImmediateRuns
 	// Lag asks whether the thread's latest waits took long: it gives -1 as a timer does, or else -2.
 	Lag
+	// MessageArrives gives the oldest message at some port of the [Listener] Target.
+	MessageArrives
+	// AtRest is no event. It says that the thread only listens, and so has finished if nothing more comes.
+	AtRest
 )
 
 // An Instr is an instruction.
@@ -210,6 +219,7 @@ type Program struct {
 	Setup        []Write
 	Threads      []*Code
 	After        *Code // or nil
+	Mail         *Mail // or nil, if there are no messages and no workers
 	Vars         []Var
 
 	Condition *Condition // or nil

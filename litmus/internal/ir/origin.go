@@ -18,6 +18,8 @@ type Origin struct {
 	Bulk bool
 	// Clock says that the result is a reading of the thread's clock, and so a finite number.
 	Clock bool
+	// Promise says that an Await of the main thread stands for a promise that is still pending.
+	Promise bool
 }
 
 // A Call is a call site, and through Caller the ones around it.

@@ -63,6 +63,9 @@ func (n *narrator) findGroups() {
 		if s.Action == story.GoOn && n.instr(s).Events == ir.Lag && i < cycleStart {
 			continue
 		}
+		if s.Action == story.NoMessage && n.instr(s).When { // the host's own look, when a worker has exited
+			continue
+		}
 		for thread, g := range open {
 			if i == cycleStart || thread == s.Thread && !n.continues(g, s) || thread != s.Thread && g.conflicts(s) {
 				delete(open, thread)

@@ -23,10 +23,11 @@ type Naming struct {
 	file  string
 	files []string     // it, and those that it imports
 	after event.Thread // or 0, which it never is
+	mail  *ir.Mail     // or nil
 }
 
 func NamingOf(p *ir.Program) Naming {
-	n := Naming{file: p.File.Name, after: event.Thread(len(p.Threads))}
+	n := Naming{file: p.File.Name, after: event.Thread(len(p.Threads)), mail: p.Mail}
 	for offset := 0; ; {
 		file, at := p.File.Resolve(offset)
 		if at > 0 { // past the last
@@ -41,6 +42,9 @@ func (n Naming) Thread(t event.Thread) string {
 	if t == n.after && t > 0 {
 		return "after"
 	}
+	if n.mail != nil && int(t) < len(n.mail.Agents) && n.mail.Agents[t].Name != "" {
+		return fmt.Sprintf("thread %d (%s)", t, n.shortName(n.mail.Agents[t].Name))
+	}
 	return fmt.Sprint("thread ", t)
 }
 
@@ -51,9 +55,9 @@ func (n Naming) Site(at ...Position) string {
 	previous := ""
 	line := func(p Position) string {
 		prefix := ""
-		switch p.File {
-		case previous:
-		case n.file:
+		switch {
+		case p.File == previous:
+		case p.File == n.file && (n.mail == nil || n.mail.Agents[0].Name == ""): // in a whole program, no file is the one
 			prefix = "line "
 		default:
 			prefix = n.shortName(p.File) + ":"

@@ -131,6 +131,9 @@ func (n *narrator) rivals(g *group) string {
 }
 
 func (n *narrator) deed(s *story.Step) string {
+	if s.Mail != nil {
+		return n.mailDeed(s)
+	}
 	switch s.Action {
 	case story.Fence:
 		return "fence"

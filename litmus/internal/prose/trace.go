@@ -72,5 +72,9 @@ func Hang(p *ir.Program, h story.Hang) string {
 	if h.Spins {
 		verb = "spins"
 	}
-	return fmt.Sprintf("%s %s for ever at %s", names.Thread(h.Thread), verb, names.Site(PositionsOf(p, h.Thread, h.PC)...))
+	words := fmt.Sprintf("%s %s for ever at %s", names.Thread(h.Thread), verb, names.Site(PositionsOf(p, h.Thread, h.PC)...))
+	if p.Codes()[h.Thread].Origin(h.PC).Promise {
+		words += ", for a promise that nothing settles"
+	}
+	return words
 }

@@ -35,6 +35,17 @@
 // So the outcomes of this search are the explorer's only if it ends, finds no race and is grounded. Package
 // driver uses them only then. Without the last condition, an answer must say what it has assumed.
 //
+// # Messages
+//
+// A state also has the messages that wait at each port. A receive comes after its send in every run, and one thread
+// at a time sends to a port. So the events that happen before an access are still an interleaving, and races are
+// found as above. A look that finds no message is ordered by the run, as the lock of a host's queue orders it. With
+// views, each waiting message is a holder.
+//
+// A worker is a thread that first waits for the message that starts it. Once another asks that it stop, to be
+// stopped is one more of its moves, and fairness makes it take that in the end. Such a thread takes no strides.
+// When the main thread ends, the others do, but that is a step of its own and so can come as late as any.
+//
 // # Reductions
 //
 // Each reduction has a switch in Task.Without.

@@ -8,8 +8,12 @@ import (
 // isIndependent reports whether a move commutes with all that the other threads can ever do. Its thread has
 // no other move and cannot lose this one, so any run can be reordered to start with it. Nor can it race.
 func (s *search) isIndependent(st *state, m *move) bool {
-	if st.threads[m.position].status != ready || len(m.by) != len(m.steps) {
-		return false // a notify, or the end of a wait, depends on the queues
+	if s.isStoppable(m.position) { // it can lose its move
+		return false
+	}
+	// A notify, or the end of a wait, depends on the queues.
+	if len(m.by) != len(m.steps) && (st.mail == nil || !s.commutesByMail(st, m)) {
+		return false
 	}
 	for _, l := range m.by {
 		if flow.EntersSection(l.instr) {

@@ -300,7 +300,7 @@ func (s *search) noteHangs(t *region) {
 		if s.interrupted() {
 			return
 		}
-		if h.Spins || l.status == waiting {
+		if h.Spins || l.sleeps() {
 			s.addHang(h)
 		}
 	}

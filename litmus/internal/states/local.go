@@ -15,7 +15,7 @@ import (
 type status uint8
 
 const (
-	ready   status = iota // before an access, a wait or a notify
+	ready   status = iota // before an access, a wait, a notify, or an instruction that IsMail
 	waiting               // inside a Wait or an Await
 	looping               // in a loop that touches no memory and never ends
 	failed                // by an exception, a refusal or a limit
@@ -77,11 +77,14 @@ func (l *local) reg(r ir.Reg) value.Value {
 // isLive reports whether the thread has started, and may do more.
 func (l *local) isLive() bool { return l.status == ready || l.status == waiting }
 
+// sleeps reports whether the thread has not finished, if nothing more happens.
+func (l *local) sleeps() bool { return l.status == waiting && l.instr.Events&ir.AtRest == 0 }
+
 func (l *local) isPlain() bool { return l.status == ready && l.instr.Access.Mode() == event.Unordered }
 
 // successor returns the state that a thread reaches when its instruction gives a result.
 func (s *search) successor(from *local, result value.Value) *local {
-	key := resultKey(from.instr, result)
+	key := s.resultKey(from.instr, result)
 	free := 0
 	for ; free < len(from.next) && from.next[free] != nil; free++ {
 		if from.results[free] == key {
@@ -103,11 +106,13 @@ func (s *search) successor(from *local, result value.Value) *local {
 }
 
 // resultKey returns a number that differs for any two results that the thread could tell apart. All the
-// results of one instruction are of one kind, so the key need not say which.
-func resultKey(in *ir.Instr, result value.Value) uint64 {
+// results of one instruction are of one kind, or else messages, so the key need not say which.
+func (s *search) resultKey(in *ir.Instr, result value.Value) uint64 {
 	switch {
 	case in.Dst == ir.None: // the thread drops the result
 		return 0
+	case result.Kind == value.String && !in.Accesses(): // no other result has such bits, which as a number are tiny
+		return uint64(s.message(result).id + 1)
 	case result.Kind == value.String: // "ok", "not-equal" or "timed-out"
 		return uint64(result.String()[0])
 	}

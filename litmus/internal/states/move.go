@@ -12,12 +12,15 @@ import (
 )
 
 // A choice tells the moves of one thread apart: it is the slot of a waitAsync that ends, or one of these.
+// To receive at a port is firstPort less its number.
 type choice = waitq.Slot
 
 const (
-	goOn   choice = waitq.Blocking
-	timer  choice = waitq.Blocking - 1
-	atOnce choice = waitq.Blocking - 2
+	goOn      choice = waitq.Blocking
+	timer     choice = waitq.Blocking - 1
+	atOnce    choice = waitq.Blocking - 2
+	halt      choice = waitq.Blocking - 3
+	firstPort choice = waitq.Blocking - 4
 )
 
 // A move is one way for one thread to go on.
@@ -87,6 +90,9 @@ func (s *search) listMovesOf(st *state, position int, isCopy bool) {
 		m := s.newMove(st, position, goOn, isCopy)
 		m.steps = append(m.steps, story.Step{Thread: event.Thread(position), PC: l.pc, Action: story.Loop})
 	}
+	if st.mail != nil {
+		s.listMailMoves(st, position)
+	}
 }
 
 // newMove adds a move that has done nothing yet, in the storage of an old one if there is any.
@@ -148,6 +154,10 @@ func (s *search) stride(m *move) {
 			s.notify(m)
 			return
 		}
+		if l.instr.IsMail() {
+			s.post(m)
+			return
+		}
 		found := s.read(m.next.memory, l)
 		if l.instr.Op == ir.Store {
 			s.overtake(&m.next, l, found)
@@ -157,7 +167,7 @@ func (s *search) stride(m *move) {
 			m.next.imageID = -1
 		}
 		next := m.next.threads[m.position]
-		if !l.isPlain() || !s.uses(Strides) || next.status != ready || len(m.by) == longestStride {
+		if !l.isPlain() || !s.strides(m.position) || next.status != ready || len(m.by) == longestStride {
 			return
 		}
 		// A thread must be seen at its compareExchange for overtake to mark it. And one turn of a loop is enough.
@@ -166,6 +176,9 @@ func (s *search) stride(m *move) {
 		}
 	}
 }
+
+// strides reports whether a thread's plain accesses go with its next step. One that is stopped may end between them.
+func (s *search) strides(position int) bool { return s.uses(Strides) && !s.isStoppable(position) }
 
 // perform takes the mover past an access that finds a word, and returns the step. It leaves memory to the caller.
 func (s *search) perform(m *move, found uint64) *story.Step {

@@ -3,6 +3,7 @@ package states
 import (
 	"errors"
 	"iter"
+	"slices"
 
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/internal/limit"
@@ -13,7 +14,7 @@ import (
 // comeToRest deals with a state in which no thread can move.
 func (s *search) comeToRest(id int, st *state) {
 	switch {
-	case st.some(waiting):
+	case slices.ContainsFunc(st.threads, (*local).sleeps):
 		s.deadlock(id, st)
 	case st.some(unstarted):
 		for joined := range s.joins(st) {
@@ -51,7 +52,7 @@ func (s *search) deadlock(id int, st *state) {
 
 func sleepers(st *state) (hangs []story.Hang) {
 	for position, l := range st.threads {
-		if l.status == waiting {
+		if l.sleeps() {
 			hangs = append(hangs, story.Hang{Thread: event.Thread(position), PC: l.pc})
 		}
 	}

@@ -60,6 +60,8 @@ func (s *search) runFrom(c *class, pc int) *local {
 				return s.intern(local{class: c, pc: watch.outermost, status: looping})
 			}
 			next, err = c.Loops[in.Target].Head, s.mayRunOn(steps)
+		case ir.Send, ir.Poll, ir.Shut, ir.Exit:
+			return s.readyAt(c, pc, flow.Call{})
 		case ir.Throw, ir.Refuse:
 			err = in.Fault(a)
 		case ir.Await:

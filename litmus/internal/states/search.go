@@ -26,6 +26,7 @@ type search struct {
 	classOf   []*class // by position
 	layout
 	weakSearch
+	mailSearch
 
 	locals      list[*local]
 	localIDs    store
@@ -134,6 +135,9 @@ func (s *search) lookEarly() {
 // begin adds state 0.
 func (s *search) begin() {
 	st := &state{imageID: -1}
+	if s.Program.Mail != nil {
+		st.mail = s.firstMailbox()
+	}
 	if s.Weak {
 		s.clearViews(&st.views)
 	}

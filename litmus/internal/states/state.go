@@ -20,12 +20,14 @@ type state struct {
 	views   views // which stand for the memory in a Weak search
 	threads []*local
 	queues  waitq.Queues
+	mail    *mailbox // or nil
 	// movedFrom holds, for each position, the one that its thread had before this move and the sorting.
 	movedFrom []uint8
 }
 
 func (st *state) copyFrom(other *state) {
 	st.imageID, st.views.threads, st.views.holders = other.imageID, other.views.threads, other.views.holders
+	st.mail = other.mail
 	assign(&st.memory, other.memory)
 	assign(&st.views.records, other.views.records)
 	assign(&st.threads, other.threads)
@@ -117,6 +119,10 @@ func (s *search) encode(st *state) []byte {
 		st.imageID, _ = s.images.add(st.memory.trimmed())
 	}
 	key := binary.AppendUvarint(s.key[:0], uint64(st.imageID))
+	if st.mail != nil {
+		st.mail = s.internMailbox(st.mail)
+		key = binary.AppendUvarint(key, uint64(st.mail.id))
+	}
 	if s.Weak {
 		key = st.views.appendTo(key)
 	}
@@ -151,6 +157,9 @@ func (s *search) decode(id int, st *state) {
 		return int(n)
 	}
 	st.imageID = next()
+	if s.Program.Mail != nil {
+		st.mail = *s.mailboxes.at(next())
+	}
 	if s.Weak {
 		key = s.decodeViews(key, &st.views)
 	}

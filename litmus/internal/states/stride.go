@@ -39,13 +39,13 @@ func (s *search) strideByViews() {
 
 // goesOn reports whether a stride has room for the mover's next access.
 func (s *search) goesOn(m *move) bool {
-	if len(m.by) != len(m.steps) { // after a fence or a notify
+	if len(m.by) != len(m.steps) { // after a fence, a notify or a message
 		return false
 	}
 	last, next := m.by[len(m.by)-1], m.next.threads[m.position]
 	// No other thread can tell when a plain access happens, unless it is a write that a racy read may take.
 	quiet := last.isPlain() && (last.instr.Op == ir.Load || !last.profiles.write.exposed) && !m.races
-	return quiet && s.uses(Strides) && next.status == ready && len(m.by) < longestStride && !slices.Contains(m.by, next)
+	return quiet && s.strides(m.position) && next.status == ready && len(m.by) < longestStride && !slices.Contains(m.by, next)
 }
 
 // stepByViews adds the mover's next step to one of s.moves.
@@ -58,6 +58,9 @@ func (s *search) stepByViews(index int) {
 		return
 	case l.instr.Op == ir.Notify:
 		s.notify(m)
+		return
+	case l.instr.IsMail():
+		s.post(m)
 		return
 	case flow.IsWait(l.instr):
 		s.passSection(m, m.position, l.At)
@@ -85,7 +88,7 @@ func (s *search) fork(index int) *move {
 // dominates reports whether a move makes no promise, and but for promises has the effect of another.
 func (m *move) dominates(other *move) bool {
 	if m.promises || m.next.threads[m.position] != other.next.threads[m.position] || m.lag != other.lag ||
-		m.races != other.races || m.keeps != other.keeps || !slices.Equal(m.next.queues, other.next.queues) {
+		m.races != other.races || m.keeps != other.keeps || m.next.mail != other.next.mail || !slices.Equal(m.next.queues, other.next.queues) {
 		return false
 	}
 	rest := m.next.views.records
@@ -107,7 +110,7 @@ func (s *search) anticipate(st *state) {
 	}
 	v := &st.views
 	for position, l := range st.threads {
-		if !l.isLive() || l.instr.Op == ir.Fence || l.instr.Op == ir.Await {
+		if !l.isLive() || !l.instr.Accesses() {
 			continue
 		}
 		own := s.profilesFor(l)

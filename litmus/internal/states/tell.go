@@ -207,7 +207,7 @@ func (s *search) tellLivelock(fair *region) *story.Run {
 		if h.Spins {
 			h.PC = l.class.loopAround(lo, hi)
 		}
-		if h.Spins || l.status == waiting {
+		if h.Spins || l.sleeps() {
 			t.run.Hangs = append(t.run.Hangs, h)
 		}
 	}

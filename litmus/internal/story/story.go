@@ -98,7 +98,24 @@ const (
 	GoOn // an Await that ends with no time passing
 	Loop // a turn of a loop that touches no memory
 	Throw
+
+	// These have Mail.
+	Send
+	Receive
+	NoMessage // a look at a port that finds none
+	Shut
+	Exit
+	Stop // by terminate
 )
+
+// Mail is what a step does with messages.
+type Mail struct {
+	// Message is the one that its instruction sends or receives, or undefined.
+	Message value.Value
+	// Sent has the port of each message that the step leaves, and Joined the workers that end with it.
+	Sent   []ir.Port
+	Joined []event.Thread
+}
 
 // A Step is one thing that a thread does. Words are as memory holds them.
 type Step struct {
@@ -108,6 +125,7 @@ type Step struct {
 	At            event.Range
 	Read, Written uint64
 	Woken         []event.Thread
+	Mail          *Mail
 	// Sources are the steps that a read takes its bytes from. They may be left out if it reads the latest value.
 	Sources []int
 	// Precedes has the earlier steps whose writes follow this one's in the modification order.

@@ -84,6 +84,8 @@ const (
 	Same   // Object.is(a, b), and the equality of words
 	Encode // a as the element type in word b
 	Decode // the reverse
+	Pack   // the list a, and then b; see [Packed]
+	Unpack // the value at index b of the list a
 
 	firstWordOperator
 )
@@ -106,6 +108,10 @@ func (op Operator) Apply(a, b Value) (Value, error) {
 		return OfWord(op.onWords(a.Bits, b.Bits)), nil
 	case op == Same:
 		return OfBool(a == b), nil
+	case op == Pack:
+		return Packed(a, b), nil
+	case op == Unpack:
+		return Unpacked(a, int(b.Float())), nil
 	case op == Encode:
 		return Element(b.Bits).Encode(a)
 	case op == Decode:
