@@ -1,7 +1,10 @@
 // The names that a litmus file may use, for editors and for tsc. docs/formats.md describes them.
 
-/** Starts a thread, once the top level has ended. It has its own copy of all that is not shared memory. */
-declare function thread(body: () => unknown): void;
+/**
+ * Starts a thread, once the top level has ended. It has its own copy of all that is not shared memory.
+ * With `mayBlock: false`, `Atomics.wait` throws in it, as on a browser's main thread.
+ */
+declare function thread(body: () => unknown, options?: { mayBlock?: boolean }): void;
 
 /** Runs once all threads have finished, and not if one is blocked. */
 declare function after(body: () => unknown): void;

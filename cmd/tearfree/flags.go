@@ -102,12 +102,16 @@ func modelFor(name, path string) (litmus.Model, error) {
 // readsPrograms gives a command the flags that parseFile needs.
 func readsPrograms(cmd *cobra.Command) *cobra.Command {
 	cmd.Flags().StringSlice("conditions", nil, "further conditions to match in a package's exports; browser resolves as for a browser")
+	cmd.Flags().Bool("workers", false, "let new Worker start a thread in a file that calls thread, and take any other file for a whole program")
+	cmd.Flags().String("host", "", "node or browser: whose rules hold (default that of the program's Worker)")
 	return cmd
 }
 
 func parseFile(cmd *cobra.Command, path string) (*litmus.Program, error) {
-	conditions, err := cmd.Flags().GetStringSlice("conditions")
-	if err != nil {
+	conditions, conditionsErr := cmd.Flags().GetStringSlice("conditions")
+	workers, workersErr := cmd.Flags().GetBool("workers")
+	host, hostErr := cmd.Flags().GetString("host")
+	if err := errors.Join(conditionsErr, workersErr, hostErr); err != nil {
 		return nil, err
 	}
 	return unlessStopped(cmd.Context(), func() (*litmus.Program, error) {
@@ -117,7 +121,7 @@ func parseFile(cmd *cobra.Command, path string) (*litmus.Program, error) {
 		if isWebAssemblyText(path) {
 			return wasm.ParseFile(path)
 		}
-		return bundle.Options{Conditions: conditions, Extension: wasm.API()}.ParseFile(path)
+		return bundle.Options{Conditions: conditions, Extension: wasm.API(), Workers: workers, Host: host}.ParseFile(path)
 	})
 }
 

@@ -52,10 +52,12 @@ type File struct {
 	imports    []*File
 }
 
-// Import adds a file to f, and returns the offset in f at which that file starts.
+// Import adds a file to f, unless f has or is one like it, and returns the offset in f at which that file starts.
 func (f *File) Import(other *File) (start int) {
-	start = len(f.Text) + 1
-	for _, earlier := range f.imports {
+	for _, earlier := range append([]*File{f}, f.imports...) {
+		if earlier.Name == other.Name && earlier.Text == other.Text {
+			return start
+		}
 		start += len(earlier.Text) + 1
 	}
 	f.imports = append(f.imports, other)

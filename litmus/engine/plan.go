@@ -75,8 +75,8 @@ func newPlan(program *litmus.Program, options Options, patience time.Duration) (
 		return nil, fmt.Errorf("%s: an engine runs JavaScript, and this is an AArch64 test", p.File.Name)
 	case p.Script.Compiles:
 		return nil, fmt.Errorf("%s: a program with a module of WebAssembly is not supported on an engine", p.File.Name)
-	case p.Mail != nil:
-		return nil, fmt.Errorf("%s: messages and workers are not supported on an engine", p.File.Name)
+	case p.Mail != nil, p.Script.MayNotBlock:
+		return nil, fmt.Errorf("%s: messages, workers and threads that may not block are not supported on an engine", p.File.Name)
 	case p.Script.Grows:
 		return nil, fmt.Errorf("%s: a growable SharedArrayBuffer is not supported on an engine", p.File.Name)
 	case p.Script.AsyncOutside:

@@ -22,6 +22,9 @@ func code(p *litmus.Program) (*ir.Program, error) {
 	if p == nil || ir.Of(p) == nil {
 		return nil, task.ErrNoProgram
 	}
+	if code := ir.Of(p); code.Mail != nil {
+		return nil, code.File.Errorf(code.Mail.Offset, "messages and workers have no instructions")
+	}
 	return ir.Of(p), nil
 }
 

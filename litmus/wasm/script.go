@@ -112,7 +112,7 @@ func (t *translation) lower(commands []wat.Command) (*ir.Program, error) {
 	}
 	outcome := func(v *bytecode.Variable) (string, bool) { return t.variables[v.Name], t.variables[v.Name] != "" }
 	script := jsfront.Script{File: t.file, Text: t.code.String(), Locate: locate, Outcome: outcome}
-	program, err := jsfront.Lower(script, extension(append([]*eval.Module{}, t.modules...), false))
+	program, err := jsfront.Lower(script, jsfront.Options{Extension: extension(append([]*eval.Module{}, t.modules...), false)})
 	if err != nil {
 		return nil, err
 	}

@@ -11,7 +11,7 @@ import (
 // Symmetric reports whether two threads run the same code on the same constants, and keep their outcome
 // variables in the same registers. If so, it pairs those variables.
 func Symmetric(p *ir.Program, a, b event.Thread) (vars [][2]int, ok bool) {
-	if p.Mail != nil && (usesMail(p.Threads[a]) || usesMail(p.Threads[b])) {
+	if p.Mail != nil && (p.Threads[a].UsesMail() || p.Threads[b].UsesMail()) { // ports and workers know a thread by its number
 		return nil, false
 	}
 	if !p.Threads[a].Same(p.Threads[b]) || !p.Results(a).Equal(p.Results(b)) {
@@ -24,9 +24,4 @@ func Symmetric(p *ir.Program, a, b event.Thread) (vars [][2]int, ok bool) {
 		}
 	}
 	return vars, true
-}
-
-// usesMail reports whether ports or workers may know a thread by its number.
-func usesMail(code *ir.Code) bool {
-	return slices.ContainsFunc(code.Instrs, func(in ir.Instr) bool { return in.IsMail() || in.Events&ir.MessageArrives != 0 })
 }

@@ -94,9 +94,15 @@ func (p *Program) Passed(ways Ways) relation.Set {
 // Unreached returns the offsets of the statements that were not passed, in functions that were entered. It
 // leaves out one that lies inside another such statement, or directly follows one.
 func (c *Coverage) Unreached(passed relation.Set) (offsets []int) {
+	reached := map[int]bool{} // by offset, since each worker has its own copy of a file that several import
+	for _, f := range c.Functions {
+		for _, s := range f.Statements {
+			reached[s.Offset] = reached[s.Offset] || passed.Has(int(s.Mark))
+		}
+	}
 	for _, f := range c.Functions {
 		if passed.Has(int(f.Entry)) {
-			offsets = append(offsets, f.unreached(passed)...)
+			offsets = append(offsets, f.unreached(reached)...)
 		}
 	}
 	slices.Sort(offsets)
@@ -104,11 +110,7 @@ func (c *Coverage) Unreached(passed relation.Set) (offsets []int) {
 }
 
 // unreached relies on the statements being in order of Start, the outer first.
-func (f *Function) unreached(passed relation.Set) (offsets []int) {
-	reached := map[int]bool{}
-	for _, s := range f.Statements {
-		reached[s.Offset] = reached[s.Offset] || passed.Has(int(s.Mark))
-	}
+func (f *Function) unreached(reached map[int]bool) (offsets []int) {
 	runEnd := -1
 	for _, s := range f.Statements {
 		if reached[s.Offset] {

@@ -69,6 +69,8 @@ const (
 	MessageArrives
 	// AtRest is no event. It says that the thread only listens, and so has finished if nothing more comes.
 	AtRest
+	// Drained gives -2, unless a pending WaitAsync has been notified. The thread is about to end without its waits.
+	Drained
 )
 
 // An Instr is an instruction.
@@ -195,6 +197,8 @@ type Script struct {
 	Variables []string
 	// Stateful says that a thread changes objects or variables of the top level other than the Vars.
 	Stateful bool
+	// MayNotBlock says that some thread may not.
+	MayNotBlock bool
 	// Grows says that some SharedArrayBuffer is growable.
 	Grows bool
 	// Compiles says that the program has a module of WebAssembly.

@@ -1,6 +1,8 @@
 package ir
 
 import (
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/tearfree/tearfree/event"
@@ -63,8 +65,10 @@ type Letter struct {
 	Text string
 }
 
-// Blank stands for a value in the Text of a letter.
-const Blank = "\x00"
+// Blank stands for the value at an index, in the Text of a letter.
+func Blank(index int) string { return blankMark + strconv.Itoa(index) + blankMark }
+
+const blankMark = "\x00"
 
 // CodeOf returns the code of a letter. It is unlike any other result of an Await.
 func CodeOf(letter int) value.Value { return value.OfNumber(float64(-3 - letter)) }
@@ -77,9 +81,9 @@ func (m *Mail) LetterOf(message value.Value) *Letter {
 // Show returns the content of a message, in the style of JavaScript.
 func (m *Mail) Show(message value.Value) string {
 	var b strings.Builder
-	for i, part := range strings.Split(m.LetterOf(message).Text, Blank) {
-		if i > 0 {
-			b.WriteString(Literal(value.Unpacked(message, i)))
+	for i, part := range strings.Split(m.LetterOf(message).Text, blankMark) {
+		if index, err := strconv.Atoi(part); i%2 == 1 && err == nil {
+			part = Literal(value.Unpacked(message, index))
 		}
 		b.WriteString(part)
 	}
@@ -90,7 +94,7 @@ func (m *Mail) Show(message value.Value) string {
 func Literal(v value.Value) string {
 	switch v.Kind {
 	case value.String:
-		return `"` + strings.ReplaceAll(v.String(), Blank, `\0`) + `"`
+		return `"` + strings.ReplaceAll(v.String(), blankMark, `\0`) + `"`
 	case value.BigInt:
 		return v.String() + "n"
 	}
@@ -120,3 +124,8 @@ type Agent struct {
 
 // IsMail reports whether an instruction deals with messages, and never has to wait.
 func (in *Instr) IsMail() bool { return Send <= in.Op && in.Op <= Exit }
+
+// UsesMail reports whether some code has anything to do with messages or workers.
+func (c *Code) UsesMail() bool {
+	return slices.ContainsFunc(c.Instrs, func(in Instr) bool { return in.IsMail() || in.Events&(MessageArrives|Drained) != 0 })
+}

@@ -37,6 +37,17 @@ type Extension struct{ webAssembly func() eval.WebAssembly }
 // NewExtension returns one that gives each program its own compiler of WebAssembly.
 func NewExtension(webAssembly func() eval.WebAssembly) Extension { return Extension{webAssembly} }
 
+// Options say how a script is run.
+type Options struct {
+	Extension Extension
+	// Workers lets a litmus file start workers. Host is "node", "browser", or "" to go by the program.
+	Workers bool
+	Host    string
+	// Link joins the file of a worker with its imports, all of which it adds to the program's file.
+	// Without it, a worker must be a script that imports nothing.
+	Link func(program, worker *text.File) (Script, error)
+}
+
 // Parse returns the program in a file that imports no other.
 func Parse(name string, data []byte, extension Extension) (*ir.Program, error) {
 	file, err := text.Decode(name, data)
@@ -46,7 +57,7 @@ func Parse(name string, data []byte, extension Extension) (*ir.Program, error) {
 	if _, err := Screen(file); err != nil {
 		return nil, err
 	}
-	return Lower(ScriptOf(file), extension)
+	return Lower(ScriptOf(file), Options{Extension: extension})
 }
 
 // ScriptOf returns a file as a script by itself.
@@ -59,42 +70,54 @@ func ScriptOf(file *text.File) Script {
 }
 
 // Lower returns the program in a script, whose files have passed [Screen].
-func Lower(s Script, extension Extension) (*ir.Program, error) {
+func Lower(s Script, o Options) (*ir.Program, error) {
+	host := eval.Host(o.Host)
+	if host != eval.NoHost && host != eval.Node && host != eval.Browser {
+		return nil, s.File.Errorf(0, "%q is not a host: write node or browser", o.Host)
+	}
+	code, err := s.bytecode(0)
+	if err != nil {
+		return nil, err
+	}
+	options := eval.Options{IsOutcome: s.Outcome, Workers: o.Workers, Host: host}
+	options.Load = func(source eval.Source, lastMark int32) (eval.WorkerScript, error) {
+		return o.loadWorker(s.File, source, lastMark)
+	}
+	if o.Extension.webAssembly != nil {
+		options.WebAssembly = o.Extension.webAssembly()
+	}
+	program, err := eval.Program(s.File, code, options)
+	if err != nil {
+		return nil, err
+	}
+	program.Script.AsyncOutside = program.Script.AsyncOutside || code.Async
+	program.Script.Text, program.Script.Strict = s.Text, s.isStrict()
+	return program, nil
+}
+
+// bytecode compiles the script. If it awaits at its top level, it becomes an async function.
+func (s *Script) bytecode(lastMark int32) (*bytecode.Function, error) {
 	if strings.HasPrefix(s.Text, "#!") {
 		s.Text = "//" + s.Text[2:]
 	}
-	code, err := s.compile(false)
-	awaits := errors.Is(err, ErrSyntax) && s.IsModule
-	if awaits { // esbuild has accepted it, so this must be an await at the top level
-		s = s.asAsync()
-		code, err = s.compile(true)
+	code, err := s.compile(false, lastMark)
+	if errors.Is(err, ErrSyntax) && s.IsModule { // esbuild has accepted it, so this must be such an await
+		*s = s.asAsync()
+		return s.compile(true, lastMark)
 	}
-	if err != nil {
-		return nil, err
-	}
-	var webAssembly eval.WebAssembly
-	if extension.webAssembly != nil {
-		webAssembly = extension.webAssembly()
-	}
-	program, err := eval.Program(s.File, code, s.Outcome, webAssembly)
-	if err != nil {
-		return nil, err
-	}
-	program.Script.AsyncOutside = program.Script.AsyncOutside || awaits
-	program.Script.Text, program.Script.Strict = s.Text, s.isStrict()
-	return program, nil
+	return code, err
 }
 
 // isStrict reports whether the script is a module, by its imports or by its name.
 func (s Script) isStrict() bool { return s.IsModule || strings.HasSuffix(s.File.Name, ".mjs") }
 
 // compile returns the bytecode of the script, or of the async function that it is.
-func (s Script) compile(async bool) (*bytecode.Function, error) {
+func (s Script) compile(async bool, lastMark int32) (*bytecode.Function, error) {
 	tree, err := s.syntax()
 	if err != nil {
 		return nil, err
 	}
-	code, failure := bytecode.Compile(tree, bytecode.Options{Locate: s.Locate, Strict: s.isStrict(), Async: async})
+	code, failure := bytecode.Compile(tree, bytecode.Options{Locate: s.Locate, Strict: s.isStrict(), Async: async, LastMark: lastMark})
 	if failure != nil {
 		return nil, s.File.Wrap(failure.Offset, failure.Err)
 	}

@@ -142,7 +142,7 @@ func (f *rewriteFile) lower(more string) (*ir.Program, error) {
 		}
 		return span
 	}
-	return Lower(s, f.extension)
+	return Lower(s, Options{Extension: f.extension})
 }
 
 func (f *rewriteFile) findCall() error {
@@ -199,6 +199,8 @@ func (f *rewriteFile) check(p *ir.Program) error {
 	switch {
 	case len(p.Threads) != 3 || p.After != nil || p.Condition != nil:
 		return f.Errorf(f.start, "a rewrite is checked in every context, so its file may not call thread, after, exists or forall")
+	case p.Mail != nil:
+		return f.Errorf(p.Mail.Offset, "messages are not supported in a rewrite")
 	case p.Script.Grows:
 		return f.Errorf(f.start, "a growable buffer is not supported in a rewrite")
 	case len(p.Setup) > 0 && f.extension.webAssembly == nil: // a module's data is no choice of its author

@@ -146,6 +146,9 @@ func (n *narrator) deed(s *story.Step) string {
 		if n.instr(s).Events == ir.Lag {
 			return "little time has passed while it waited"
 		}
+		if n.instr(s).Events&ir.Drained != 0 {
+			return "has only a waitAsync left, which does not keep it alive"
+		}
 		return "an immediate runs"
 	case story.Loop:
 		return "goes round a loop that touches no shared memory"

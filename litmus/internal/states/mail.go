@@ -308,7 +308,7 @@ func (s *search) listMailMoves(st *state, position int) {
 // other threads can do. Only a Poll can tell that a message has not come yet: an Await can always be put off.
 func (s *search) commutesByMail(st *state, m *move) bool {
 	step := &m.steps[len(m.steps)-1]
-	in := &s.classOf[m.position].Instrs[step.PC]
+	in := &s.classOf[step.Thread].Instrs[step.PC]
 	switch step.Action {
 	case story.Send: // to a port that is shut, it shuts those that it carries
 		letter := &s.Program.Mail.Letters[in.Target]

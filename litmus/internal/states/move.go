@@ -118,7 +118,8 @@ func (s *search) listEndings(st *state, position int, isCopy, timePasses bool) {
 			s.endWait(s.newMove(st, position, w.Slot, isCopy), i)
 		}
 	}
-	if flow.MayGoOn(l.instr) {
+	isNotified := func(w waitq.Waiter) bool { return int(w.Thread) == position && w.Notified }
+	if flow.MayGoOn(l.instr) || l.instr.Events&ir.Drained != 0 && !slices.ContainsFunc(st.queues, isNotified) {
 		m := s.newMove(st, position, atOnce, isCopy)
 		m.steps = append(m.steps, story.Step{Thread: event.Thread(position), PC: l.pc, Action: story.GoOn})
 		m.next.threads[position] = s.successor(l, flow.WentOn)

@@ -31,6 +31,12 @@ type Options struct {
 	Conditions []string
 	// Extension may be wasm.API(), for a program that compiles WebAssembly.
 	Extension js.Extension
+	// Workers makes new Worker start a thread in a file that calls thread. Any other file is then a whole
+	// program, even if it starts no worker.
+	Workers bool
+	// Host is "node" or "browser", whose rules then hold even in a litmus file. If it is empty, a whole program
+	// has those of the Worker that it uses. A browser implies the condition "browser".
+	Host string
 }
 
 // Parse returns the program in source, whose imports are found as if it were the file of the given name.
@@ -61,22 +67,26 @@ func (o Options) parse(name string, source []byte) (*ir.Program, error) {
 	if err != nil {
 		return nil, err
 	}
+	if o.Host == "browser" {
+		o.Conditions = append(slices.Clip(o.Conditions), o.Host)
+	}
+	options := jsfront.Options{Extension: o.Extension, Workers: o.Workers, Host: o.Host, Link: o.build}
 	var scriptErr error
 	if loaderFor(name) == api.LoaderJS && !imports {
-		program, err := jsfront.Lower(jsfront.ScriptOf(file), o.Extension)
+		program, err := jsfront.Lower(jsfront.ScriptOf(file), options)
 		if !errors.Is(err, jsfront.ErrSyntax) { // esbuild knows some newer syntax, such as using
 			return program, err
 		}
 		scriptErr = err
 	}
-	script, err := o.build(file)
+	script, err := o.build(file, file)
 	switch {
 	case err != nil && scriptErr != nil:
 		return nil, scriptErr
 	case err != nil:
 		return nil, err
 	}
-	return jsfront.Lower(script, o.Extension)
+	return jsfront.Lower(script, options)
 }
 
 func loaderFor(path string) api.Loader {
@@ -94,12 +104,18 @@ func loaderFor(path string) api.Loader {
 }
 
 // build joins a file and its imports into one script, in which its own variables stay at the top level.
-func (o Options) build(file *text.File) (jsfront.Script, error) {
+// It adds them all to the program's file.
+func (o Options) build(program, file *text.File) (jsfront.Script, error) {
 	l, err := newLoader(file)
 	if err != nil {
 		return jsfront.Script{}, file.Wrap(0, err)
 	}
 	result := api.Build(o.forEsbuild(l))
+	// A CommonJS file may return. It then has no outcome, which only a litmus file needs.
+	if len(result.Errors) > 0 && strings.HasPrefix(result.Errors[0].Text, "Top-level return") && !strings.Contains(file.Text, "thread(") {
+		l.isCommonJS = true
+		result = api.Build(o.forEsbuild(l))
+	}
 	if len(result.Errors) == 0 && l.planOrder(result.Metafile) {
 		result = api.Build(o.forEsbuild(l))
 	}
@@ -115,11 +131,11 @@ func (o Options) build(file *text.File) (jsfront.Script, error) {
 			sourceMap = out.Contents
 		}
 	}
-	p, err := l.positions(script, sourceMap)
+	p, err := l.positions(program, script, sourceMap)
 	if err != nil {
 		return jsfront.Script{}, file.Wrap(0, err)
 	}
-	return jsfront.Script{File: file, Text: script, Locate: p.locate, Outcome: p.outcome, IsModule: true}, nil
+	return jsfront.Script{File: program, Text: script, Locate: p.locate, Outcome: p.outcome, IsModule: true}, nil
 }
 
 func (o Options) forEsbuild(l *loader) api.BuildOptions {

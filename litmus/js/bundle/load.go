@@ -29,6 +29,7 @@ type loader struct {
 	main         *text.File
 	path, folder string // of main, absolute
 	onDisk       bool   // main is a regular file
+	isCommonJS   bool   // main may be wrapped in a function
 	// headers has a line to put before the text of some files, by absolute path; see planOrder.
 	headers map[string]string
 
@@ -105,7 +106,7 @@ func (l *loader) load(args api.OnLoadArgs) (api.OnLoadResult, error) {
 		}
 		contents = header + "\n" + contents
 	}
-	if file == l.main {
+	if file == l.main && !l.isCommonJS {
 		contents += "\nexport {};" // or pasted code that sets module.exports would wrap the file in a function
 	}
 	return api.OnLoadResult{Contents: &contents, Loader: loaderFor(args.Path), ResolveDir: filepath.Dir(args.Path)}, nil

@@ -32,7 +32,7 @@ type source struct {
 }
 
 // positions reads a source map, and adds the files that it names to the litmus file.
-func (l *loader) positions(script string, sourceMap []byte) (*positions, error) {
+func (l *loader) positions(program *text.File, script string, sourceMap []byte) (*positions, error) {
 	var decoded struct {
 		Sources  []string
 		Mappings string
@@ -42,9 +42,9 @@ func (l *loader) positions(script string, sourceMap []byte) (*positions, error) 
 	}
 	var sources []source
 	for _, name := range decoded.Sources {
-		sources = append(sources, l.source(name))
+		sources = append(sources, l.source(program, name))
 	}
-	p, generated := &positions{script: script, file: l.main}, newGrid(script)
+	p, generated := &positions{script: script, file: program}, newGrid(script)
 	var fields [5]int // the column, and the source with its line and column; each is given as a change
 	for line, group := range strings.Split(decoded.Mappings, ";") {
 		fields[0] = 0
@@ -61,7 +61,7 @@ func (l *loader) positions(script string, sourceMap []byte) (*positions, error) 
 	return p, nil
 }
 
-func (l *loader) source(name string) source {
+func (l *loader) source(program *text.File, name string) source {
 	path := filepath.Join(l.folder, name)
 	if unescaped, err := url.PathUnescape(name); l.files[path] == nil && err == nil {
 		path = filepath.Join(l.folder, unescaped)
@@ -70,10 +70,7 @@ func (l *loader) source(name string) source {
 	if file == nil {
 		return source{start: -1}
 	}
-	s := source{grid: newGrid(file.Text)}
-	if file != l.main {
-		s.start = l.main.Import(file)
-	}
+	s := source{start: program.Import(file), grid: newGrid(file.Text)}
 	if l.headers[path] != "" {
 		s.header = 1
 	}

@@ -187,7 +187,7 @@ type Function struct {
 	Statements []Statement
 	// Globals are the variables at the top level of a script.
 	Globals []*Variable
-	// Marks is how many a script has, with all its functions.
+	// Marks is the last of a script, with all its functions.
 	Marks int32
 
 	analysis sync.Once

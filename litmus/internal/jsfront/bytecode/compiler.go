@@ -17,6 +17,8 @@ type Options struct {
 	Strict bool
 	// Async says that the tree is one async function, whose body is the script.
 	Async bool
+	// LastMark is the last that other scripts of the program have taken.
+	LastMark int32
 }
 
 // An Error is a fault at an offset of the author's text.
@@ -47,7 +49,7 @@ func Compile(tree *ast.Program, options Options) (script *Function, failure *Err
 		body, vars = wrapper.Body.List, wrapper.DeclarationList
 	}
 	script = &Function{Strict: options.Strict || usesStrict(body), Async: options.Async}
-	c := newCompiler(&unit{Options: options, source: tree.File.Source()}, nil, script)
+	c := newCompiler(&unit{Options: options, source: tree.File.Source(), marks: options.LastMark}, nil, script)
 	c.body(body, vars)
 	c.finish()
 	for _, v := range c.scope.variables {

@@ -107,7 +107,7 @@ func (m *machine) fence(c call) val {
 }
 
 func (m *machine) emitFence(a ir.Access) val {
-	if m.role == threadRole || m.role == afterRole { // starting the threads orders the top level
+	if m.role != conditionRole && !m.isAhead() { // starting the threads orders the top level
 		m.emit(ir.Instr{Op: ir.Fence, Access: a})
 	}
 	return undefined
@@ -149,6 +149,12 @@ func (m *machine) wait(c call, in ir.Instr) val {
 		return pending
 	}
 	expected, timeout := m.encode(p.access.Element, c.arg(2)), m.amount(c.arg(3))
+	if in.Op == ir.Wait && m.mayNotBlock {
+		m.throwError("TypeError", "Atomics.wait cannot be called in a thread that may not block")
+	}
+	if in.Op == ir.WaitAsync || isForEver(timeout) {
+		m.shareIfHosted(p.local)
+	}
 	if m.isAlone(p) {
 		matches := m.apply(value.Same, m.access(ir.Instr{Op: ir.Load}, p, undefined, undefined), expected)
 		if m.role == setupRole && in.Op == ir.WaitAsync && p.local == 0 && matches.Truthy() && m.apply(value.Greater, timeout, number(0)).Truthy() {

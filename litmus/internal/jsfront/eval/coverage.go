@@ -16,8 +16,8 @@ type marks struct {
 	changes map[change]ir.Mark
 }
 
-func newMarks(script *bytecode.Function) marks {
-	return marks{last: ir.Mark(script.Marks), notes: map[ir.Note]ir.Mark{}, changes: map[change]ir.Mark{}}
+func newMarks(last ir.Mark) marks {
+	return marks{last: last, notes: map[ir.Note]ir.Mark{}, changes: map[change]ir.Mark{}}
 }
 
 func (m *marks) fresh() ir.Mark {

@@ -20,18 +20,42 @@ import (
 	"github.com/tearfree/tearfree/litmus/internal/value"
 )
 
-// An evaluator is what the machines of one program share.
+// Options are what a script needs from outside.
+type Options struct {
+	// IsOutcome picks the top-level variables that may be part of the outcome, and names them.
+	IsOutcome   func(*bytecode.Variable) (name string, ok bool)
+	WebAssembly WebAssembly
+	// Workers lets a litmus file start workers. Host, unless it is NoHost, says whose rules hold.
+	Workers bool
+	Host    Host
+	// Load compiles the code of a worker, with marks that follow the last, and adds its files to the program's.
+	Load func(source Source, lastMark int32) (WorkerScript, error)
+}
+
+// A session is what the evaluations of one program share.
+type session struct {
+	file     *text.File
+	script   *bytecode.Function
+	options  Options
+	guesses  guesses
+	scripts  map[Source]WorkerScript
+	lastMark ir.Mark // of those scripts
+	// A module is compiled once, so that it is the same in a message of any evaluation.
+	compiled map[string]*Module
+	modules  []*Module
+}
+
+// An evaluator is what the machines of one evaluation share.
 type evaluator struct {
+	*session
 	realm   *realm
 	program *ir.Program
 	memory  ir.Sequential // as the top level sees it
 	work    int
 	epochs  epoch
 
-	script    *bytecode.Function
-	isOutcome func(*bytecode.Variable) (name string, ok bool)
-	topLevel  *state // as it ended
-	outcome   []outcomeVariable
+	topLevel *state // as it ended
+	outcome  []outcomeVariable
 	// changed has the objects of the top level that a thread or after changes.
 	changed map[ref]bool
 	marks   marks
@@ -43,27 +67,28 @@ type evaluator struct {
 	launched         site // of the function that is being evaluated
 
 	wasm wasmState
+	mail mailState
 }
 
-// A launch is a call of thread, after, exists or forall. Its function runs once the top level has ended.
+// A launch is a call of thread, after, exists or forall, whose function runs once the top level has ended. Or it is
+// the script of a worker or of a main thread, which starts with a heap of its own.
 type launch struct {
 	name     string
 	function val
 	site     site
+
+	agent       agent
+	host        Host
+	mayNotBlock bool
+	script      *bytecode.Function
 }
 
-// Program runs the top level of a script, and then evaluates each function that it launched. isOutcome
-// picks the top-level variables that may be part of the outcome, and names them.
-func Program(file *text.File, script *bytecode.Function, isOutcome func(*bytecode.Variable) (string, bool), wasm WebAssembly) (*ir.Program, error) {
-	guesses := &guesses{}
-	for {
-		e := &evaluator{realm: theRealm(), program: &ir.Program{File: file}, script: script, isOutcome: isOutcome}
-		e.wasm = wasmState{WebAssembly: wasm, guesses: guesses}
-		program, err := e.evaluate()
-		if !e.wasm.guessedWrong {
-			return program, err
-		}
-	}
+// Program evaluates a script. For a litmus file it runs the top level, and then evaluates each function that this
+// has launched. In a whole program the top level is itself a thread. The workers come after the other threads.
+func Program(file *text.File, script *bytecode.Function, options Options) (*ir.Program, error) {
+	s := &session{file: file, script: script, options: options, scripts: map[Source]WorkerScript{}, lastMark: ir.Mark(script.Marks)}
+	s.compiled = map[string]*Module{}
+	return s.run()
 }
 
 func (e *evaluator) evaluate() (program *ir.Program, err error) {
@@ -79,14 +104,26 @@ func (e *evaluator) evaluate() (program *ir.Program, err error) {
 			panic(r)
 		}
 	}()
-	e.memory.Program, e.marks = e.program, newMarks(e.script)
-	e.runTopLevel()
-	if len(e.threads) == 0 {
-		return nil, file.Errorf(0, "the program starts no thread: write thread(() => { ... })")
+	e.memory.Program, e.marks = e.program, newMarks(e.lastMark)
+	if e.mail.whole {
+		e.threads = []launch{{site: site{root: true}, host: e.mail.host, mayNotBlock: e.mail.host == Browser, script: e.script}}
+	} else {
+		e.runTopLevel()
 	}
+	if len(e.threads) == 0 {
+		return nil, file.Errorf(0, noThread)
+	}
+	e.addMadeBuffers()
 	for _, l := range e.threads {
 		e.program.Threads = append(e.program.Threads, e.lower(l, threadRole).code)
 	}
+	for i := 0; i < len(e.mail.workers); i++ { // each may add more
+		w := e.mail.workers[i]
+		at := site{Span: bytecode.Span{Offset: int32(w.script.Offset)}, root: true}
+		l := launch{site: at, agent: firstWorker + agent(i), host: w.host, script: w.script.Code}
+		e.program.Threads = append(e.program.Threads, e.lower(l, threadRole).code)
+	}
+	e.program.Setup = e.memory.Writes
 	e.checkReaders()
 	if e.after != nil {
 		e.program.After = e.lower(*e.after, afterRole).code
@@ -95,11 +132,15 @@ func (e *evaluator) evaluate() (program *ir.Program, err error) {
 		e.lowerCondition(*e.condition)
 	}
 	e.concludeMemories()
+	e.concludeMail()
 	return e.program, nil
 }
 
+const noThread = "the program starts no thread: write thread(() => { ... }), or start a Worker; with --workers it runs as a main thread alone"
+
 func (e *evaluator) runTopLevel() {
-	m := &machine{evaluator: e, state: &state{heap: e.realm.heap}, certain: true, deadline: limit.Evaluation, budget: budgets[0]}
+	m := &machine{evaluator: e, state: &state{heap: e.realm.heap}, certain: true, deadline: limit.Evaluation, effort: efforts[0]}
+	m.agent, m.host = topLevel, e.mail.host
 	if e.wasm.Script != nil { // the standard's tests walk whole pages of memory
 		e.work = -limit.ScriptEvaluation + limit.Evaluation
 	}
@@ -109,20 +150,35 @@ func (e *evaluator) runTopLevel() {
 		if e.wasm.Script != nil {
 			m.putProperty(m.realm.global, property{key: key{name: "wast"}, value: m.realm.intrinsic("$wast")})
 		}
+		if e.options.Workers {
+			m.putProperty(m.realm.global, property{key: key{name: "Worker"}, value: m.realm.intrinsic("$WebWorker"), flags: writable | configurable})
+		}
+		if m.host == Node {
+			m.putProperty(m.realm.agent, property{key: key{name: internal("exits")}, value: boolean(true)})
+		}
 		script := m.allocate(&object{traits: traits{class: closureClass, code: e.script}})
 		m.call(call{function: script.val(), this: m.realm.global.val()})
 	})
-	e.program.Setup = e.memory.Writes
 }
 
 func (m *machine) launch(name string, c call) val {
-	if m.role != setupRole {
-		m.fail("%s is supported only at the top level, not inside a thread", name)
+	if m.mail.whole && name == "thread" && m.isMain() {
+		m.mail.callsThread, m.mail.again = true, false
 	}
-	if !m.isCallable(c.arg(0)) || len(c.args) != 1 {
+	switch {
+	case m.mail.whole:
+		m.fail("%s is supported only in a litmus file, which calls thread: in a whole program, use assert", name)
+	case m.role != setupRole:
+		m.fail("%s is supported only at the top level, not inside a thread", name)
+	case !m.isCallable(c.arg(0)) || len(c.args) > 1 && (name != "thread" || len(c.args) > 2 || m.as(c.arg(1), plainClass) == nil):
 		m.fail("%s takes one function, as in %[1]s(() => ...)", name)
 	}
-	l := launch{name, c.arg(0), site{Span: m.where().Span, root: true}}
+	l := launch{name: name, function: c.arg(0), site: site{Span: m.where().Span, root: true}, agent: topLevel, host: m.host}
+	if name == "thread" {
+		l.agent = agent(len(m.threads))
+		l.mayNotBlock = !m.mayBlock(c.arg(1), m.host != Browser || l.agent > 0)
+		m.program.Script.MayNotBlock = m.program.Script.MayNotBlock || l.mayNotBlock
+	}
 	switch {
 	case name == "thread" && len(m.threads) == limit.Threads:
 		m.refuse(limit.Exceeded(limit.Threads, "threads"))
@@ -140,11 +196,25 @@ func (m *machine) launch(name string, c call) val {
 	return undefined
 }
 
+// mayBlock reads the options of a thread.
+func (m *machine) mayBlock(options val, byDefault bool) bool {
+	if !options.isObject() {
+		return byDefault
+	}
+	for _, p := range m.object(options.ref()).properties {
+		if p.name != "mayBlock" || !p.value.isKnown() || p.value.Kind != value.Bool {
+			m.fail("the only option of a thread is mayBlock, which is true or false")
+		}
+		byDefault = p.value.Truthy()
+	}
+	return byDefault
+}
+
 // finish deals with the return of the last frame, first by running any jobs that are left.
 func (m *machine) finish(f *frame, result val) {
 	p, _ := m.ownProperty(m.realm.agent, key{name: internal("busy")})
 	mayBePromise := result.isObject()
-	if m.role != conditionRole && (p.value.isObject() || mayBePromise) {
+	if m.role != conditionRole && !m.hasOwnHeap && (p.value.isObject() || mayBePromise) {
 		m.helper("$finish", result)
 		return
 	}
@@ -172,8 +242,16 @@ func (m *machine) setVerdict(f *frame, result val) {
 	m.graph.Add(m.block, m.instr(f.site, ir.Instr{Op: ir.Move, Dst: m.verdict, A: m.register(result)}))
 }
 
-// budgets are tried in turn, until the code for a thread fits.
-var budgets = [...]int{64, 16, 6}
+// An effort bounds the code that is made for a thread.
+type effort struct {
+	// budget is for a loop or a recursion whose shape keeps changing.
+	budget int
+	// depth is how many messages are counted at each port.
+	depth int
+}
+
+// efforts are tried in turn, until the code for a thread fits.
+var efforts = [...]effort{{64, 8}, {64, 1}, {64, 0}, {16, 0}, {6, 0}}
 
 // A part is the code of a launched function.
 type part struct {
@@ -183,19 +261,29 @@ type part struct {
 
 func (e *evaluator) lower(l launch, r role) part {
 	var first error
-	for _, budget := range budgets {
-		p, err := e.tryLowering(l, r, budget)
+	for i := e.mail.efforts[l.agent]; i < len(efforts); i++ {
+		m := &machine{evaluator: e, role: r, graph: layout.New(), certain: true, effort: efforts[i], last: l.site}
+		p, err := m.tryLowering(l)
+		if err == nil && m.counted {
+			e.mail.efforts[l.agent] = i
+		}
 		if err == nil {
 			return p
 		}
 		if first == nil {
 			first = err
 		}
+		if m.isPrologue() { // nothing that an effort bounds has begun
+			break
+		}
+		for !m.counted && i+1 < len(efforts) && efforts[i+1].budget == m.budget {
+			i++
+		}
 	}
 	panic(failure{err: first})
 }
 
-func (e *evaluator) tryLowering(l launch, r role, budget int) (p part, overflow error) {
+func (m *machine) tryLowering(l launch) (p part, overflow error) {
 	defer func() {
 		switch f := recover().(type) {
 		case nil:
@@ -208,26 +296,39 @@ func (e *evaluator) tryLowering(l launch, r role, budget int) (p part, overflow 
 			panic(f)
 		}
 	}()
-	m := &machine{evaluator: e, role: r, graph: layout.New(), certain: true, budget: budget, last: l.site}
-	m.deadline = e.work + limit.Evaluation
-	m.base, m.baseEpoch, e.launched = e.topLevel.size, e.topLevel.epoch, l.site
-	m.state = &state{heap: e.topLevel.heap, block: m.graph.Block()}
+	m.agent, m.host, m.mayNotBlock, m.hasOwnHeap = l.agent, l.host, l.mayNotBlock, l.script != nil
+	m.deadline, m.launched = m.work+limit.Evaluation, l.site
+	from := &m.realm.heap
+	if !m.hasOwnHeap {
+		from = &m.topLevel.heap
+	}
+	m.base, m.baseEpoch = from.size, from.epoch
+	m.state = &state{heap: *from, block: m.graph.Block()}
 	m.chunks, m.epoch = slices.Clone(m.chunks), m.newEpoch()
 	m.graph.Entry.Jump(m.block)
 	imports := m.importOutcome()
-	if r == conditionRole {
+	if m.role == conditionRole {
 		m.verdict = m.graph.Register(value.Value{})
 	}
-	m.explore(func() { m.start(l.function) })
+	if m.isMain() {
+		m.memory = ir.Sequential{Program: m.program}
+	}
+	m.explore(func() { m.start(l) })
 	return m.conclude(imports), nil
 }
 
 // start calls a launched function. A built-in one may need a frame below it.
-func (m *machine) start(function val) {
-	if m.as(function, closureClass) == nil {
-		m.helper("$run", function)
-	} else {
-		m.call(call{function: function})
+func (m *machine) start(l launch) {
+	script := &object{traits: traits{class: closureClass, code: l.script}}
+	switch {
+	case m.isMain():
+		m.helper("$runMain", m.allocate(script).val())
+	case m.hasOwnHeap:
+		m.helper("$runWorker", m.allocate(script).val(), number(int(m.mail.workers[l.agent-firstWorker].ports)).pinned())
+	case m.as(l.function, closureClass) == nil:
+		m.helper("$run", l.function)
+	default:
+		m.call(call{function: l.function})
 	}
 }
 

@@ -26,12 +26,15 @@ func (m *machine) lengthWord(length val) val {
 
 // makeGrowable is $makeGrowable(buffer, length), for a buffer that was the last to be made.
 func (m *machine) makeGrowable(c call) val {
+	m.shareIfHosted(c.arg(0).ref())
 	if m.as(c.arg(0), sharedClass) == nil {
 		m.unsupported("a buffer that can grow, other than a SharedArrayBuffer of the top level,")
 	}
 	buffer := m.edit(c.arg(0).ref())
 	buffer.grows, m.program.Script.Grows = true, true
-	m.newBlock(8)
+	if m.role == setupRole { // a thread's buffer has that block already
+		m.newBlock(8)
+	}
 	m.store(lengthPlace(buffer, seqCst), m.lengthWord(c.arg(1)))
 	return c.arg(0)
 }
@@ -45,7 +48,7 @@ func (m *machine) swapLength(c call) val {
 
 func (m *machine) byteLength(buffer *object, order ir.Indexing) val {
 	if buffer.detached {
-		m.unsupported("using the buffer that a memory had before it grew")
+		m.unsupported("using a buffer that has been transferred, or that a memory had before it grew,")
 	}
 	if !buffer.grows {
 		return number(buffer.size)

@@ -52,7 +52,8 @@ type traits struct {
 	grain     uint8
 	described bool        // of a function, whose name and length are then among its properties
 	grows     bool        // of a shared buffer, whose size is then the most that it can have
-	detached  bool        // of a buffer whose WebAssembly.Memory has grown
+	detached  bool        // of a buffer that has been transferred, or whose WebAssembly.Memory has grown
+	madeAt    int32       // the offset at which a thread made a SharedArrayBuffer that is still part of its state
 	status    status      // of a coroutine
 	block     event.Block // of a shared buffer
 	size      int         // a buffer's bytes, or the index of an outcome variable

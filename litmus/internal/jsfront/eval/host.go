@@ -25,25 +25,33 @@ func hostNatives() []entry {
 	}
 }
 
-// idle is $idle(events, site): the Await instruction, as if it stood where a wait began or an immediate was set.
+// idle is $idle(events, site, forPromise): the Await instruction, as if it stood where a wait began or an immediate was set.
 func (m *machine) idle(c call) val {
 	events := ir.Events(c.arg(0).int())
 	if m.role != threadRole && events == 0 {
 		m.unsupported("waiting outside a thread for a promise that nothing settles")
 	}
-	at := m.where()
-	if c.arg(1).isObject() && m.at(c.arg(1).ref()).site != nil {
-		at = *m.at(c.arg(1).ref()).site
-	}
 	m.certain = false
-	return m.await(at, events)
+	return m.await(m.siteIn(c.arg(1)), ir.Instr{Events: events}, c.arg(2).Truthy())
 }
 
-func (m *machine) await(at site, events ir.Events) val {
+// siteIn returns the site in a result of $here, or else the present one.
+func (m *machine) siteIn(v val) site {
+	if v.isObject() && m.at(v.ref()).site != nil {
+		return *m.at(v.ref()).site
+	}
+	return m.where()
+}
+
+func (m *machine) await(at site, in ir.Instr, forPromise bool) val {
 	result := m.temporary(numbers)
-	in := m.instr(at, ir.Instr{Op: ir.Await, Events: events, Dst: ir.Reg(result.id)})
-	in.Origin.Text = m.source(at.Span)
-	m.graph.Add(m.block, in)
+	if in.Events&ir.MessageArrives != 0 {
+		result.kinds |= texts
+	}
+	in.Op, in.Dst = ir.Await, ir.Reg(result.id)
+	placed := m.instr(at, in)
+	placed.Origin.Text, placed.Origin.Promise = m.source(at.Span), forPromise
+	m.graph.Add(m.block, placed)
 	return result
 }
 
@@ -52,7 +60,7 @@ func (m *machine) lags(call) val {
 	if m.role == setupRole || m.role == conditionRole {
 		return boolean(false)
 	}
-	return m.apply(value.StrictEqual, m.await(m.where(), ir.Lag), number(-1))
+	return m.apply(value.StrictEqual, m.await(m.where(), ir.Instr{Events: ir.Lag}, false), number(-1))
 }
 
 // reordersTimers is $lags for the order of timers. Each order is a shape with code of its own, so a thread with

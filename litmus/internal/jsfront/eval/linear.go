@@ -22,7 +22,7 @@ const (
 	mostPages = limit.BufferBytes >> pageBits
 )
 
-// A sharedMemory is one that the top level has made.
+// A sharedMemory is one that several threads can reach.
 type sharedMemory struct {
 	number int
 	block  event.Block
@@ -94,6 +94,11 @@ func (m *machine) shareMemory(c call) val {
 	if buffer == nil { // no other thread can reach it
 		return undefined
 	}
+	if m.role != setupRole {
+		m.mail.buffers[(int(buffer.block)-m.mail.firstBlock)/2].mostPages = c.arg(1).int()
+		m.madeMemory(buffer.block, buffer.size, c.arg(1).int())
+		return undefined
+	}
 	s := &sharedMemory{number: len(m.wasm.memories), block: buffer.block, pages: buffer.size >> pageBits, most: min(c.arg(1).int(), mostPages)}
 	if s.grows = slices.Contains(m.wasm.growing, s.number); s.grows {
 		m.newBlock(4)
@@ -101,6 +106,18 @@ func (m *machine) shareMemory(c call) val {
 	}
 	m.wasm.memories = append(m.wasm.memories, s)
 	return undefined
+}
+
+// madeMemory notes a memory that a thread makes. Its number is the same in every evaluation.
+func (e *evaluator) madeMemory(block event.Block, size, mostPagesGiven int) {
+	s := &sharedMemory{number: -1 - int(block), block: block, pages: size >> pageBits, most: min(mostPagesGiven, mostPages)}
+	s.grows = slices.Contains(e.wasm.growing, s.number)
+	e.program.Script.Grows = e.program.Script.Grows || s.grows
+	if i := slices.IndexFunc(e.wasm.memories, func(old *sharedMemory) bool { return old.block == block }); i >= 0 {
+		e.wasm.memories[i].pages = s.pages
+	} else {
+		e.wasm.memories = append(e.wasm.memories, s)
+	}
 }
 
 // firstSize returns the bytes that a memory is sure to have.
@@ -112,7 +129,7 @@ func (m *machine) firstSize(l linear) int {
 }
 
 func (m *machine) mayHaveGrown(l linear) bool {
-	return l.shared != nil && l.shared.grows && m.role != setupRole
+	return l.shared != nil && l.shared.grows && !m.isAhead()
 }
 
 // reachOfMemory returns the most bytes that a memory may have.
@@ -147,7 +164,7 @@ func (m *machine) growShared(c call) val {
 	switch {
 	case s == nil:
 		return undefined
-	case m.role == setupRole:
+	case m.isAhead():
 		s.pages = c.arg(2).int()
 		return c.arg(1)
 	case !s.grows:
@@ -168,9 +185,7 @@ func (m *machine) resizeBuffer(c call) val {
 	old := m.object(c.arg(0).ref())
 	fresh := &object{traits: old.traits, prototype: old.prototype, slots: slices.Clone(old.slots)}
 	fresh.size = c.arg(1).int() << pageBits
-	if m.isShared(c.arg(0)) {
-		fresh.add(property{key: key{name: internal("shared")}, value: boolean(true)})
-	}
+	fresh.properties = slices.DeleteFunc(slices.Clone(old.properties), func(p property) bool { return !m.isHidden(p.key) })
 	if old.class == bufferClass {
 		old = m.edit(c.arg(0).ref())
 		m.allocated -= len(old.slots)
@@ -204,6 +219,9 @@ func (m *machine) accessLinear(in ir.Instr, buffer, address, b, c val) val {
 	m.checkBounds(l, m.apply(value.WordAdd, address, word(size)))
 	if in.Access.Indexing == ir.Atomic {
 		m.throwIf(misaligned, trap, "unaligned atomic")
+	}
+	if in.Op == ir.Wait && m.mayNotBlock {
+		m.throwError(trap, "memory.atomic.wait cannot be used in a thread that may not block")
 	}
 	if m.isOnStack(in.Access.Size, l, address) {
 		return m.accessStack(in, l, address, b, c)
@@ -277,7 +295,7 @@ func (m *machine) moveBytes(c call) val {
 			b = access(ir.Load, m.linear(b), from, i, undefined)
 		}
 		// Nothing can tell whether the top level has stored a byte that was there already, as with static zeroes.
-		if m.role != setupRole || access(ir.Load, target, to, i, undefined) != b {
+		if !m.isAhead() || access(ir.Load, target, to, i, undefined) != b {
 			access(ir.Store, target, to, i, b)
 		}
 	}
@@ -312,7 +330,7 @@ func (e *evaluator) concludeMemories() {
 		return name
 	}
 	e.checkStacks()
-	if !e.wasm.guessedWrong && !e.wasm.Open {
+	if !e.wasm.guessedWrong && !e.mail.again && !e.wasm.Open {
 		e.checkFixed()
 	}
 }

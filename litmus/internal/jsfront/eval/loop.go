@@ -88,7 +88,7 @@ const (
 // head starts a turn of a loop.
 func (m *machine) head(index int32) {
 	t := m.top().turnOf(index)
-	if m.role == setupRole || index == bytecode.Retry && t.count == 0 {
+	if m.isAhead() || index == bytecode.Retry && t.count == 0 {
 		return
 	}
 	if t.loop == nil {

@@ -34,8 +34,15 @@ type machine struct {
 	meets bool
 	// certain says that every execution comes this far.
 	certain bool
-	// budget bounds the code made for a loop or a recursion whose shape keeps changing.
-	budget int
+	effort
+
+	agent       agent
+	host        Host
+	mayNotBlock bool
+	// hasOwnHeap says that the thread starts from the realm, and not from the top level of a litmus file.
+	hasOwnHeap bool
+	counted    bool // it has counted messages
+	listens    int  // see mostListens
 
 	base      ref   // the objects below it were made by the top level
 	baseEpoch epoch // the last of the top level
@@ -50,6 +57,14 @@ type machine struct {
 	results          map[int]ir.Reg // for the outcome variables that this part assigns
 	verdict          ir.Reg         // of a condition
 }
+
+// isPrologue reports whether the main thread has written no code yet. It has then started no worker, and knows all of memory.
+func (m *machine) isPrologue() bool {
+	return m.role == threadRole && m.isMain() && m.graph.Written == 0
+}
+
+// isAhead reports whether what the machine does happens before every thread, so that it can simply run.
+func (m *machine) isAhead() bool { return m.role == setupRole || m.isPrologue() }
 
 // What the evaluation panics with. An exception and a refusal end one path, and a failure all of them.
 type (

@@ -3,6 +3,7 @@ package eval
 import (
 	"errors"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/tearfree/tearfree/event"
@@ -39,7 +40,6 @@ type wasmState struct {
 	WebAssembly
 	*guesses
 	guessedWrong bool
-	modules      []*Module
 	memories     []*sharedMemory
 	stacks       map[event.Range]bool
 }
@@ -54,7 +54,7 @@ func moduleNatives() []entry {
 		{path: "$readModule", run: (*machine).readModule},
 		{path: "$nameMemory", objects: all, run: func(m *machine, c call) val {
 			if shared := m.linear(c.arg(0)).shared; shared != nil {
-				shared.modules = append(shared.modules, m.wasm.modules[c.arg(1).int()])
+				shared.modules = append(shared.modules, m.modules[c.arg(1).int()])
 			}
 			return undefined
 		}},
@@ -83,11 +83,15 @@ func (m *machine) compileModule(c call) val {
 		}
 		binary[i] = byte(b.Bits)
 	}
+	if compiled := m.compiled[string(binary)]; compiled != nil {
+		return m.describe(compiled)
+	}
 	compiled, err := m.wasm.Compile(m.program.File, binary)
 	if e, ok := errors.AsType[*value.Exception](err); ok {
 		return str(e.Message)
 	}
 	m.check(err)
+	m.compiled[string(binary)] = compiled
 	return m.describe(compiled)
 }
 
@@ -105,10 +109,13 @@ func (m *machine) describe(compiled *Module) val {
 	}
 	description := m.fromJSON(compiled.Description)
 	put := func(name string, v val) { m.putProperty(description.ref(), property{key: key{name: name}, value: v}) }
-	put("number", number(len(m.wasm.modules)))
+	if !slices.Contains(m.modules, compiled) {
+		m.modules = append(m.modules, compiled)
+	}
+	put("number", number(slices.Index(m.modules, compiled)))
 	put("code", m.newArray(code))
 	put("bytes", m.newArray(data))
-	m.wasm.modules, m.program.Script.Compiles = append(m.wasm.modules, compiled), true
+	m.program.Script.Compiles = true
 	return description
 }
 
@@ -128,7 +135,7 @@ func (m *machine) readModule(c call) val {
 	if !c.arg(0).isKnown() || !strings.HasSuffix(path, ".wasm") {
 		m.unsupported("reading a file other than a .wasm module")
 	}
-	if !filepath.IsAbs(path) {
+	if path = nativePath(path); !filepath.IsAbs(path) {
 		path = filepath.Join(filepath.Dir(m.program.File.Name), path)
 	}
 	bytes, err := text.ReadBinary(path)

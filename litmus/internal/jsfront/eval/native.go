@@ -73,9 +73,13 @@ func coreNatives() []entry {
 			return undefined
 		}},
 		{path: "$isTopLevel", run: func(m *machine, _ call) val { return boolean(m.role == setupRole) }},
+		{path: "$isThread", run: func(m *machine, _ call) val { return boolean(m.role == threadRole) }},
 		{path: "$threadNumber", run: func(m *machine, _ call) val {
-			if m.role != threadRole {
+			switch {
+			case m.role != threadRole:
 				return number(0)
+			case m.mail.whole:
+				return number(len(m.program.Threads))
 			}
 			return number(len(m.program.Threads) + 1)
 		}},

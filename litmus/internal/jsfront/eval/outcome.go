@@ -29,7 +29,7 @@ func (m *machine) declareOutcome() {
 		if !v.Assignable || !m.at(cell).slots[0].isKnown() {
 			continue
 		}
-		name, ok := m.isOutcome(v)
+		name, ok := m.options.IsOutcome(v)
 		if !ok {
 			continue
 		}
@@ -93,7 +93,7 @@ func (e *evaluator) checkReaders() {
 
 // noteChange records that a thread or after has its own version of an object of the top level.
 func (m *machine) noteChange(r ref) {
-	if m.role == conditionRole || m.at(r).class == outcomeClass || r == m.realm.agent || r == m.realm.clock || m.realm.isStack(r) {
+	if m.role == conditionRole || m.hasOwnHeap || m.at(r).class == outcomeClass || r == m.realm.agent || r == m.realm.clock || m.realm.isStack(r) {
 		return
 	}
 	if m.changed == nil {

@@ -34,6 +34,8 @@ var (
 	arrayJS string
 	//go:embed prelude/buffer.js
 	bufferJS string
+	//go:embed prelude/clone.js
+	cloneJS string
 	//go:embed prelude/collection.js
 	collectionJS string
 	//go:embed prelude/coroutine.js
@@ -56,6 +58,8 @@ var (
 	nodeJS string
 	//go:embed prelude/object.js
 	objectJS string
+	//go:embed prelude/port.js
+	portJS string
 	//go:embed prelude/primitive.js
 	primitiveJS string
 	//go:embed prelude/promise.js
@@ -68,6 +72,10 @@ var (
 	textJS string
 	//go:embed prelude/typedarray.js
 	typedarrayJS string
+	//go:embed prelude/worker.js
+	workerJS string
+	//go:embed prelude/url.js
+	urlJS string
 	//go:embed prelude/wasm.js
 	wasmJS string
 	//go:embed prelude/wasmcode.js
@@ -76,6 +84,7 @@ var (
 	prelude = [...]string{
 		abortJS, absentJS, arrayJS, bufferJS, collectionJS, coroutineJS, functionJS, hostJS, iteratorJS, languageJS, lengthsJS,
 		loopJS, memoryJS, nodeJS, objectJS, primitiveJS, promiseJS, proxyJS, stringJS, textJS, typedarrayJS, wasmJS, wasmcodeJS,
+		cloneJS, portJS, urlJS, workerJS,
 	}
 )
 

@@ -198,6 +198,9 @@ func (m *machine) get(target, name, receiver val) val {
 			return o.slots[i]
 		}
 		if o.class == arrayViewClass && isElement(name) {
+			if m.isDetached(o) {
+				return undefined
+			}
 			return m.load(m.locateElement(o, name))
 		}
 		if m.isTrapped(target, name) {

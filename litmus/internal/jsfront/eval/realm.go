@@ -97,7 +97,7 @@ func newRealm() *realm {
 
 	// Globals come first, as other paths start with them, and then whatever may be named by another.
 	entries, directives := readPrelude()
-	for _, natives := range [...][]entry{coreNatives(), reflectNatives(), viewNatives(), atomicsNatives(), hostNatives(), linearNatives(), moduleNatives()} {
+	for _, natives := range [...][]entry{coreNatives(), reflectNatives(), viewNatives(), atomicsNatives(), hostNatives(), portNatives(), workerNatives(), linearNatives(), moduleNatives()} {
 		entries = append(entries, natives...)
 	}
 	for _, e := range entries {

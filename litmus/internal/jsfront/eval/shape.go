@@ -33,7 +33,7 @@ type matcher struct {
 
 // match compares two states, and reports whether they have the same shape.
 func (m *machine) match(a, b *state) ([]difference, bool) {
-	if len(a.frames) != len(b.frames) {
+	if len(a.frames) != len(b.frames) || a.progress != b.progress {
 		return nil, false
 	}
 	x := matcher{machine: m, a: a, b: b}

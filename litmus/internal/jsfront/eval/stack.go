@@ -73,7 +73,7 @@ func (s *stack) framesAt(address int) (found []span) {
 // noteStack is $noteStack(buffer, pointer, isStackPointer), for that or the base of the thread-local variables. It returns the pointer.
 func (m *machine) noteStack(c call) val {
 	shared, pointer, s := m.linear(c.arg(0)).shared, c.arg(1), &m.stack
-	if m.role == setupRole || m.wasm.Open || shared == nil || !pointer.isKnown() || s.slots != nil && s.block != shared.block {
+	if m.isAhead() || m.wasm.Open || shared == nil || !pointer.isKnown() || s.slots != nil && s.block != shared.block {
 		return pointer
 	}
 	if s.slots == nil {

@@ -20,7 +20,7 @@ var wholeObject = key{symbol: -1}
 
 // markChanges passes a mark for each change that a thread ends with.
 func (m *machine) markChanges() {
-	if m.after == nil {
+	if m.after == nil || m.hasOwnHeap {
 		return
 	}
 	for _, r := range m.dirty {

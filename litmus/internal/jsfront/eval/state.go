@@ -12,10 +12,12 @@ import (
 // A state stands for every execution of a thread that reaches the end of a block.
 type state struct {
 	heap
-	frames  []frame
-	block   *layout.Block
-	forks   int // how many branches on dynamic values have led here
-	written int // the instructions on the longest way here
+	frames []frame
+	block  *layout.Block
+	forks  int // how many branches on dynamic values have led here
+	// progress follows from the shape that the state had when its event loop last turned; see noteProgress.
+	progress int
+	written  int // the instructions on the longest way here
 }
 
 // A frame is a call in progress.

@@ -51,6 +51,12 @@ func (m *machine) matches(c call) val {
 		m.unsupported("a regular expression, other than a simple one on known ASCII text,")
 	}
 	re, err := regexp.Compile("(?" + flags + ":" + pattern + ")")
+	if err != nil { // Go has no back references, but what cannot match with any text in their place cannot match
+		re, err = regexp.Compile("(?" + flags + ":" + withoutBackReferences(pattern) + ")")
+		if err == nil && re.MatchString(text) {
+			m.unsupported("a back reference in a regular expression that may match")
+		}
+	}
 	if err != nil {
 		m.unsupported("this regular expression")
 	}
@@ -129,4 +135,14 @@ func (m *machine) decodeMembers(d *json.Decoder, isObject bool) val {
 		m.putProperty(o, property{key: key{name: member[0].String()}, value: member[1], flags: ordinary})
 	}
 	return o.val()
+}
+
+// withoutBackReferences lets any text stand for each. One inside brackets is no reference, and is left to be refused.
+func withoutBackReferences(pattern string) string {
+	return regexp.MustCompile(`\[(\\.|[^\\\]])*\]|\\[1-9]\d*|\\.`).ReplaceAllStringFunc(pattern, func(part string) string {
+		if part[0] == '\\' && '1' <= part[1] && part[1] <= '9' {
+			return "(?s:.*)"
+		}
+		return part
+	})
 }

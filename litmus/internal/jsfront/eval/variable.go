@@ -14,7 +14,7 @@ func (m *machine) variable(f *frame, in *bytecode.Instr) {
 	switch in.Op {
 	case bytecode.Declare:
 		m.declare(f, v, absent)
-		if f.code == m.script {
+		if f.code == m.script && m.role == setupRole {
 			m.globals[v.Slot] = f.values[v.Slot]
 		}
 	case bytecode.Renew:
@@ -103,7 +103,7 @@ func (m *machine) write(f *frame, in *bytecode.Instr, v val) {
 
 // nameBlock calls a shared buffer after the first variable or property that holds it, or a view of it.
 func (m *machine) nameBlock(v val, name string) {
-	if m.role != setupRole || !v.isObject() || name == "" {
+	if m.role != setupRole && len(m.mail.buffers) == 0 || !v.isObject() || name == "" {
 		return
 	}
 	o := m.at(v.ref())
@@ -111,7 +111,7 @@ func (m *machine) nameBlock(v val, name string) {
 		o = m.at(o.slots[viewBuffer].ref())
 	}
 	blocks := m.program.Blocks
-	if o.class != sharedClass || blocks[o.block].Name != "" || strings.HasPrefix(name, bytecode.Internal) {
+	if o.class != sharedClass || blocks[o.block].Name != "" || m.role != setupRole && int(o.block) < m.mail.firstBlock || strings.HasPrefix(name, bytecode.Internal) {
 		return
 	}
 	unique := name

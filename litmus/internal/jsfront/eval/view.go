@@ -31,8 +31,8 @@ func (m *machine) requireNew(c call) {
 	}
 }
 
-// newBuffer is the constructor of ArrayBuffer and SharedArrayBuffer. A buffer that a thread makes can reach
-// no other thread, so only the top level makes shared memory.
+// newBuffer is the constructor of ArrayBuffer and SharedArrayBuffer. A buffer that a thread makes is shared
+// memory only if an earlier evaluation has found that it must be.
 func (m *machine) newBuffer(c call, shared bool) val {
 	m.requireNew(c)
 	if !c.arg(0).isKnown() || c.arg(1).isObject() {
@@ -46,8 +46,14 @@ func (m *machine) newBuffer(c call, shared bool) val {
 	if shared {
 		o.add(property{key: key{name: internal("shared")}, value: boolean(true)})
 	}
-	if shared && m.role == setupRole {
+	switch at := m.here().Offset; {
+	case !shared:
+	case m.role == setupRole:
 		o.class, o.block = sharedClass, m.newBlock(o.size)
+	case m.role == threadRole && m.mail.escaping[at]:
+		o.class, o.block = sharedClass, m.madeBlock(o.size)
+	default:
+		o.madeAt = at
 	}
 	return m.allocate(o).val()
 }
@@ -135,6 +141,9 @@ func (m *machine) viewOf(v val) *object {
 	}
 	return o
 }
+
+// isDetached reports whether a view has lost its buffer. It then has no elements, and any other use is refused.
+func (m *machine) isDetached(view *object) bool { return m.at(view.slots[viewBuffer].ref()).detached }
 
 // require returns the object that v is, which must have the given class.
 func (m *machine) require(v val, c class, what string) *object {
@@ -254,7 +263,7 @@ func (m *machine) access(in ir.Instr, p place, b, c val) val {
 		return undefined
 	case p.local != 0:
 		return m.accessLocal(&in, p, b, c)
-	case m.role == setupRole:
+	case m.role == setupRole, m.isPrologue() && in.Op < ir.Wait:
 		m.reserve(2)
 		in.Offset = int(m.where().Offset)
 		result, err := m.memory.Access(&in, p.index.Value, b.Value, c.Value)
@@ -335,7 +344,12 @@ func viewNatives() []entry {
 		{path: "SharedArrayBuffer", objects: all, run: func(m *machine, c call) val { return m.newBuffer(c, true) }},
 		{path: "$byteLength", objects: all, run: func(m *machine, c call) val { return m.byteLength(m.bufferOf(c.arg(0)), seqCst) }},
 		{path: "DataView", objects: all, run: func(m *machine, c call) val { return m.newView(c, traits{class: dataViewClass, element: value.Uint8}) }},
-		{path: "$TypedArray.prototype.length", getter: true, run: func(m *machine, c call) val { return length(m, c.this, seqCst) }},
+		{path: "$TypedArray.prototype.length", getter: true, run: func(m *machine, c call) val {
+			if m.isDetached(m.require(c.this, arrayViewClass, "a typed array")) {
+				return number(0)
+			}
+			return length(m, c.this, seqCst)
+		}},
 		{path: "$viewLength", objects: all, run: func(m *machine, c call) val { return length(m, c.arg(0), seqCst) }},
 		{path: "$unorderedLength", objects: all, run: func(m *machine, c call) val { return length(m, c.arg(0), unordered) }},
 		// These read no length from memory.
@@ -371,6 +385,9 @@ func viewNatives() []entry {
 			}},
 			entry{path: kind.path + "byteLength", getter: true, run: func(m *machine, c call) val {
 				o := this(m, c)
+				if o.class == arrayViewClass && m.isDetached(o) {
+					return number(0)
+				}
 				return m.apply(value.Multiply, m.extentOf(o, seqCst).length, number(o.element.Size()))
 			}})
 	}

@@ -24,12 +24,15 @@ EventTarget.prototype.addEventListener = function (type, f, options) {
   const list = $listeners(this, type), signal = options?.signal, capture = $captures(options);
   if (f == null || signal?.aborted || $indexOfListener(list, f, capture) >= 0) return;
   $append(list, { f, capture, once: $pin(!!options?.once) });
+  $listenersChanged(this, type, list.length, true);
   signal?.addEventListener("abort", () => this.removeEventListener(type, f, capture));
 };
 
 EventTarget.prototype.removeEventListener = function (type, f, options) {
   const list = $listeners(this, type), i = $indexOfListener(list, f, options);
-  if (i >= 0) list.splice(i, 1);
+  if (i < 0) return;
+  list.splice(i, 1);
+  $listenersChanged(this, type, list.length, false);
 };
 
 // An exception in a listener is uncaught, and does not reach the code that dispatched.

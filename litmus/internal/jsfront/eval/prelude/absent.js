@@ -1,12 +1,12 @@
 // What Node.js 22 has, and the prelude lacks. Using one of these is refused by its name. An object is listed
 // as unsupported, and not as unreadable, if a library may pass it around without using it.
 
-unsupported(globalThis, "decodeURI decodeURIComponent encodeURI encodeURIComponent escape unescape eval URL URLSearchParams TransformStream");
+unsupported(globalThis, "decodeURI decodeURIComponent encodeURI encodeURIComponent escape unescape eval URLSearchParams TransformStream");
 unsupported(globalThis, "TransformStreamDefaultController WritableStream WritableStreamDefaultController WritableStreamDefaultWriter ReadableStream");
 unsupported(globalThis, "ReadableStreamDefaultReader ReadableStreamBYOBReader ReadableStreamBYOBRequest ReadableByteStreamController ReadableStreamDefaultController");
 unsupported(globalThis, "ByteLengthQueuingStrategy CountQueuingStrategy TextEncoderStream TextDecoderStream CompressionStream DecompressionStream atob btoa");
-unsupported(globalThis, "BroadcastChannel MessageChannel MessagePort Blob File Performance PerformanceEntry PerformanceMark PerformanceMeasure PerformanceObserver");
-unsupported(globalThis, "PerformanceObserverEntryList PerformanceResourceTiming fetch FormData Headers Request Response MessageEvent WebSocket Navigator Crypto");
+unsupported(globalThis, "BroadcastChannel File Performance PerformanceEntry PerformanceMark PerformanceMeasure PerformanceObserver");
+unsupported(globalThis, "PerformanceObserverEntryList PerformanceResourceTiming fetch FormData Headers Request Response WebSocket Navigator Crypto");
 unsupported(globalThis, "CryptoKey SubtleCrypto CustomEvent Intl postMessage");
 unsupported(process, "binding dlopen uptime getActiveResourcesInfo reallyExit loadEnvFile cpuUsage threadCpuUsage resourceUsage memoryUsage constrainedMemory");
 unsupported(process, "availableMemory kill exit execve ref unref openStdin getuid geteuid getgid getegid getgroups assert setUncaughtExceptionCaptureCallback");
@@ -37,7 +37,7 @@ unsupported(Event.prototype, "initEvent stopImmediatePropagation preventDefault 
 unreadable(Event.prototype, "srcElement cancelable defaultPrevented timeStamp returnValue bubbles composed eventPhase cancelBubble isTrusted");
 unreadable(TextEncoder.prototype, "encoding");
 unreadable(TextDecoder.prototype, "encoding fatal ignoreBOM");
-unsupported(require, "resolve cache extensions");
+unsupported(require, "cache extensions");
 unsupported(module, "load require");
 unreadable(module, "id path filename loaded children paths isPreloading");
 unsupported(Buffer, "copyBytesFrom allocUnsafeSlow compare isEncoding");
@@ -63,7 +63,7 @@ function $absentFrom(module) {
     case "buffer":
       return `SlowBuffer transcode isUtf8 isAscii btoa atob Blob resolveObjectURL File kMaxLength kStringMaxLength constants INSPECT_MAX_BYTES`;
     case "events":
-      return `addAbortListener once on getEventListeners getMaxListeners EventEmitterAsyncResource setMaxListeners init listenerCount usingDomains
+      return `addAbortListener on getEventListeners getMaxListeners EventEmitterAsyncResource setMaxListeners init listenerCount usingDomains
         captureRejectionSymbol captureRejections errorMonitor defaultMaxListeners kMaxEventTargetListeners kMaxEventTargetListenersWarned`;
     case "module":
       return `Module SourceMap builtinModules constants findPackageJSON findSourceMap flushCompileCache getCompileCacheDir getSourceMapsSupport globalPaths
@@ -84,8 +84,13 @@ function $absentFrom(module) {
         isObject isDate isError isFunction isPrimitive log promisify stripVTControlCharacters toUSVString transferableAbortSignal
         transferableAbortController aborted parseEnv parseArgs MIMEType MIMEParams diff setTraceSigInt types`;
     case "worker_threads":
-      return `MessagePort MessageChannel markAsUncloneable markAsUntransferable isMarkedAsUntransferable moveMessagePortToContext receiveMessageOnPort
-        postMessageToThread BroadcastChannel setEnvironmentData getEnvironmentData isInternalThread resourceLimits threadName SHARE_ENV`;
+      return `markAsUncloneable isMarkedAsUntransferable moveMessagePortToContext postMessageToThread BroadcastChannel isInternalThread resourceLimits
+        threadName SHARE_ENV`;
+    case "path":
+    case "path/posix":
+      return `relative toNamespacedPath format parse matchesGlob win32`;
+    case "url":
+      return `Url parse resolve resolveObject format URLSearchParams URLPattern domainToASCII domainToUnicode urlToHttpOptions fileURLToPathBuffer`;
   }
   return "";
 }

@@ -51,6 +51,7 @@ function $drive(coroutine, how, sent, promise, onValue, onError) {
     return onError(promise, error);
   }
   if ($status(coroutine) !== "awaiting") return onValue(promise, value);
+  if ($agent.$pending && $isPromise(promise)) $expect(promise, $siteOfAwait(coroutine));
   $await(value, (fulfilled, result) => $drive(coroutine, fulfilled ? "next" : "throw", result, promise, onValue, onError));
 }
 

@@ -2,7 +2,7 @@
 
 function Function() { $refuse("making a function from a string is not supported"); }
 Function.prototype.call = function (self, ...args) { return $apply(this, self, args); };
-unsupported(Function.prototype, "toString");
+Function.prototype.toString = function () { return $sourceOf(this); };
 unreadable(Function.prototype, "arguments caller");
 
 Function.prototype.apply = function (self, args) {

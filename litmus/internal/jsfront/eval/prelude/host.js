@@ -74,37 +74,13 @@ removeEventListener = $ignore;
 self = globalThis;
 global = globalThis;
 crossOriginIsolated = true;
-__filename = "program.js";
-__dirname = ".";
 exports = {};
 module = {};
 module.exports = exports;
 
-// As in a message to a worker, a SharedArrayBuffer stays shared, and an instance of a class becomes plain.
-function structuredClone(v, options) {
-  if (options?.transfer?.length > 0) $refuse("transferring a buffer is not supported");
-  return $clone(v, new Map());
-}
-
-function $clone(v, copies) {
-  if (typeof v === "function" || typeof v === "symbol") throw new DOMException(`a ${typeof v} cannot be cloned`, "DataCloneError");
-  if (!$isObject(v) || v instanceof SharedArrayBuffer) return v;
-  if (copies.has(v)) return copies.get(v);
-  const keep = (copy) => (copies.set(v, copy), copy), inner = (part) => $clone(part, copies);
-  if (v instanceof ArrayBuffer) return keep(v.slice(0));
-  if ($classOf(v) === "typed array") return keep(new v.$type(inner(v.buffer), v.byteOffset, $tracksLength(v) ? undefined : v.length));
-  if (v instanceof DataView) return keep(new DataView(inner(v.buffer), v.byteOffset, $tracksLength(v) ? undefined : v.byteLength));
-  if (v.$description) return v; // a WebAssembly.Module never changes
-  if (v.$bytes) return keep($cloneMemory(v));
-  if (v.$entries || v.$primitive !== undefined || [Error, Date, RegExp, Promise].some((Type) => v instanceof Type)) $refuse(`cloning a ${v.constructor.name} is not supported`);
-  const copy = keep(Array.isArray(v) ? new Array(v.length) : {});
-  for (const key of $keys(v)) $put(copy, key, 7, inner(v[key]));
-  return copy;
-}
-
-// A library may start workers as it loads. They are no part of the test.
+// A library may start workers as it loads. They are no part of a litmus file's test, unless it asks.
 function Worker() {
-  $assume("new Worker starts nothing: the threads are those of thread(...).");
+  $assume("new Worker starts nothing: the threads are those of thread(...). With --workers it starts a thread.");
   $noteWorker();
 }
 

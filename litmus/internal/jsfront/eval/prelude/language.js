@@ -27,10 +27,8 @@ function $requirePresent(v) {
   return v;
 }
 
-function $uncaught(thrown) {
-  $stop(thrown instanceof Error ? $call(Error.prototype.toString, thrown) : "uncaught exception: " + $show(thrown), thrown);
-}
-
+function $uncaught(thrown) { $stop($describeThrown(thrown), thrown); }
+function $describeThrown(thrown) { return thrown instanceof Error ? $call(Error.prototype.toString, thrown) : "uncaught exception: " + $show(thrown); }
 function $show(v) { return $isObject(v) ? $call($objectToString, v) : String(v); }
 
 // $speciesOf gives the constructor by which a method of an object makes another like it.

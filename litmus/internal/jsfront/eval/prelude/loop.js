@@ -9,8 +9,9 @@ $agent.$prompt = true;
 
 // $loop returns the thread's event loop. Its waits are the pending Atomics.waitAsync, by slot, and its timers
 // are in the order in which they were set. The batch is the immediates that run before anything else can.
+// The ports are those that it listens at, or that keep it alive.
 function $loop() {
-  return ($agent.$busy ??= { ticks: [], jobs: [], unhandled: [], waits: [], timers: [], immediates: [], batch: [], lastDelay: 0 });
+  return ($agent.$busy ??= { ticks: [], jobs: [], unhandled: [], waits: [], timers: [], immediates: [], batch: [], ports: [], lastDelay: 0 });
 }
 
 // $finish runs what a thread has left to do when its function returns.
@@ -20,7 +21,7 @@ function $finish(result) {
   if (unsettled || loop.ticks.length + loop.jobs.length + loop.unhandled.length + waiting > 0) $noteJobs();
   // It is one loop, so that all the ways to come to a state share its code. As on Node.js, the ticks run out,
   // and then the jobs do, in turns.
-  for (let queue = loop.ticks; ; ) {
+  for (let queue = loop.ticks; ; $noteProgress(loop.ports)) {
     $agent.$prompt = false;
     if (queue.length === 0) queue = loop.ticks.length > 0 ? loop.ticks : loop.jobs;
     if (queue.length > 0) {
@@ -28,35 +29,58 @@ function $finish(result) {
       if (queue.length === 0) queue = loop.ticks;
       continue;
     }
+    if (loop.unhandled.length > 0 && $agent.$reports) throw loop.unhandled[0].$value;
     if (loop.unhandled.length > 0) $uncaught(loop.unhandled[0].$value);
-    if (loop.waits.length + loop.batch.length === 0 && !$keepAlive(loop.timers) && !$keepAlive(loop.immediates)) break;
+    if ($agent.$closing) break;
+    if ($isTopLevel() && loop.ports.length > 0) {
+      $assume("A listener that the top level adds to a port or a worker runs only in a thread that adds another.");
+      loop.ports = [];
+    }
+    if (!$isBusy(loop) && (loop.waits.length === 0 || $agent.$exits && $isThread())) {
+      // In Node.js a waitAsync keeps nothing alive, but one that has ended is still heard of.
+      const event = loop.waits.length === 0 ? -2 : $oneOf($idle(1 + 64, loop.waits.at(-1).$site), $append($waitEvents(loop.waits), -2));
+      if (event === -2) break;
+      queue = loop.ticks;
+      $endWait(loop.waits, event);
+      continue;
+    }
     // The top level goes on with its timers only while it awaits something.
     if ($isTopLevel() && !($isPromise(result) && result.$reactions)) {
       $assume("Timers that the top level sets never fire.");
       break;
     }
     queue = loop.ticks;
-    $dispatch(loop);
+    $dispatch(loop, $isPromise(result) && result.$reactions && !$agent.$worker);
   }
+  if (($agent.$exits || $agent.$pending || $agent.$worker) && $isThread()) $endOfThread(result);
   // Nothing is left that could settle the thread's own promise, so it sleeps for ever.
-  if ($isPromise(result) && result.$reactions) $idle(0);
+  if ($isPromise(result) && result.$reactions && !$agent.$worker) $idle(0);
   $agent.$busy = undefined;
   $agent.$prompt = true;
 }
 
 function $keepAlive(timers) { return timers.length > 0 && timers.some((timer) => timer.$keepsAlive); }
 
-// $dispatch runs the next task.
-function $dispatch(loop) {
+function $isBusy({ batch, timers, immediates, ports }) {
+  return batch.length > 0 || $keepAlive(timers) || $keepAlive(immediates) || (ports.length > 0 && ports.some((port) => port.$holds));
+}
+
+// $dispatch runs the next task. A thread that awaits is not at rest, even if it only listens.
+function $dispatch(loop, awaits) {
   const { waits, timers } = loop, peer = $peer(timers, loop.lastDelay);
   loop.lastDelay = 0;
   $waited(undefined, 0);
-  const event = loop.batch.length > 0 ? -2 : $nextEvent(loop);
+  const event = loop.batch.length > 0 ? -2 : $nextEvent(loop, awaits);
+  if ($isObject(event)) return $deliver(event);
   if (event === -1) return $fire(loop, peer);
   if (event === -2) {
     if (loop.batch.length === 0) loop.batch = $splice(loop.immediates, 0, loop.immediates.length, []);
     return $runTimer($splice(loop.batch, 0, 1, [])[0]);
   }
+  $endWait(waits, event);
+}
+
+function $endWait(waits, event) {
   const { promise, timeout } = waits[event >> 1];
   waits[event >> 1] = undefined;
   while (waits.length > 0 && waits.at(-1) === undefined) waits.length--;
@@ -64,18 +88,25 @@ function $dispatch(loop) {
   $resolve(promise, event & 1 ? "timed-out" : "ok");
 }
 
-// $nextEvent lets a wait, a timer or the immediates be next, whichever are pending. The numbers are ir.Events'.
-function $nextEvent({ waits, timers, immediates }) {
+// $nextEvent lets a wait, a timer, the immediates or a message be next, whichever are pending. The numbers are ir.Events'.
+function $nextEvent({ waits, timers, immediates, ports }, awaits) {
   const events = [];
   if (timers.length > 0) $append(events, -1);
   if (immediates.length > 0) $append(events, -2);
-  if (waits.length === 0 && (events.length === 1 || $isTopLevel())) return $pin(events.at(-1));
+  if (waits.length + ports.length === 0 && (events.length === 1 || $isTopLevel())) return $pin(events.at(-1));
+  $waitEvents(waits, events);
+  const kinds = (waits.length > 0) + 2 * (timers.length > 0) + 4 * (immediates.length > 0), site = (waits.at(-1) ?? immediates[0])?.$site;
+  if (ports.length === 0) return $oneOf($idle(kinds, site), events);
+  const expected = $agent.$pending?.[0], atRest = kinds === 0 && !awaits && !expected;
+  return $listen(kinds + 32 * atRest, site ?? expected ?? ports[0].$site, events, ports, !site && !!expected);
+}
+
+function $waitEvents(waits, events = []) {
   waits.forEach((wait, slot) => {
     if (wait) $append(events, 2 * slot);
     if (wait && !($isKnown(wait.timeout) && wait.timeout === Infinity)) $append(events, 2 * slot + 1);
   });
-  const kinds = (waits.length > 0) + 2 * (timers.length > 0) + 4 * (immediates.length > 0);
-  return $oneOf($idle(kinds, (waits.at(-1) ?? immediates[0]).$site), events);
+  return events;
 }
 
 // Waits
@@ -98,7 +129,7 @@ function $pinIfInfinite(timeout) { return $isKnown(timeout) && !(timeout < Infin
 // $waitAlone is a wait that no other thread can notify.
 function $waitAlone(matches, timeout, isAsync) {
   if (!matches) return $waited("not-equal", 0);
-  if (!(timeout < Infinity) || timeout === undefined) $refuse("a wait that nothing can end is supported only inside a thread, on a buffer of the top level");
+  if (!(timeout < Infinity) || timeout === undefined) $refuse("a wait that nothing can end is supported only inside a thread, on a buffer of the top level, unless --workers is given");
   if (isAsync && timeout > 0) return new Promise((resolve) => $schedule(new $Timer(resolve, $duration(timeout), ["timed-out"])));
   return $waited("timed-out", $duration(timeout));
 }

@@ -24,10 +24,10 @@ function $sliceBuffer(Type, buffer, from, to) {
 ArrayBuffer.isView = function (v) { return $classOf(v) === "typed array" || $classOf(v) === "data view"; };
 ArrayBuffer[Symbol.species] = getter(function () { return this; });
 ArrayBuffer.prototype.slice = function (from, to) { return $sliceBuffer(ArrayBuffer, this, from, to); };
-ArrayBuffer.prototype.byteLength = getter(function () { return $byteLength($requireBuffer(this, ArrayBuffer)); });
+ArrayBuffer.prototype.byteLength = getter(function () { return $isDetached($requireBuffer(this, ArrayBuffer)) ? 0 : $byteLength(this); });
 ArrayBuffer.prototype.maxByteLength = getter(function () { return $maxByteLength($requireBuffer(this, ArrayBuffer)); });
 ArrayBuffer.prototype.resizable = getter(function () { return $grows($requireBuffer(this, ArrayBuffer)); });
-ArrayBuffer.prototype.detached = getter(function () { return !$requireBuffer(this, ArrayBuffer); });
+ArrayBuffer.prototype.detached = getter(function () { return $isDetached($requireBuffer(this, ArrayBuffer)); });
 ArrayBuffer.prototype[Symbol.toStringTag] = "ArrayBuffer";
 unsupported(ArrayBuffer.prototype, "resize transfer transferToFixedLength");
 

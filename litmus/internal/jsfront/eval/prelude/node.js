@@ -47,14 +47,10 @@ requireOfHost = require;
 // It writes import.meta as this. Code for Vite or Bun takes env for granted.
 require.meta = {};
 require.meta.env = getter(function () { return process.env; });
-require.meta.url = "file:///program.js";
-require.meta.filename = "program.js";
-require.meta.dirname = ".";
-require.meta.resolve = getter(function () { return $opaque("import.meta.resolve"); });
 
 function require(path) {
   const name = path.startsWith("node:") ? path.slice(5) : path;
-  if (name === path && !["assert", "events", "worker_threads"].includes(name)) {
+  if (name === path && !["assert", "events", "path", "url", "worker_threads"].includes(name)) {
     $refuse(`require("${path}") is not supported here: the name must be written out, and the file read by package litmus/js/bundle`);
   }
   return ((require.$loaded ??= $create(null))[name] ??= $module(name));
@@ -75,7 +71,7 @@ function $supportedPart(name) {
     case "buffer":
       return { Buffer };
     case "events":
-      return Object.assign($EventEmitter, { EventEmitter: $EventEmitter });
+      return Object.assign($EventEmitter, { EventEmitter: $EventEmitter, once: $nextEmitted });
     case "crypto":
       return { __proto__: $opaque(name), getRandomValues: crypto.getRandomValues, randomUUID: crypto.randomUUID };
     case "fs":
@@ -105,17 +101,13 @@ function $supportedPart(name) {
         debuglog: () => $ignore,
         inherits: (Child, Parent) => void Object.setPrototypeOf($put(Child, "super_", 5, Parent).prototype, Parent.prototype),
       };
+    case "path":
+    case "path/posix":
+      return $pathModule();
+    case "url":
+      return $urlModule();
     case "worker_threads":
-      return {
-        Worker,
-        parentPort: $nullInWorker(),
-        workerData: $nullInWorker(),
-        get isMainThread() { return $isTopLevel(); },
-        get threadId() {
-          if ($isTopLevel()) $assume("The top level read threadId, which is 0 there. A variable that holds it is 0 in every thread.");
-          return $threadNumber();
-        },
-      };
+      return $threadsModule();
   }
 }
 
@@ -185,6 +177,24 @@ function $hiddenParts(v) {
   if (v.$isError) return [v.name, v.message, v.cause, v.errors];
   if (Array.isArray(v)) return [v.length];
   return [v instanceof RegExp ? `${v}` : (v.$time ?? v.$primitive)];
+}
+
+// $nextEmitted is events.once.
+function $nextEmitted(emitter, type, options) {
+  if (options?.signal) $refuse("events.once with a signal is not supported");
+  return new Promise((resolve, reject) => {
+    if (typeof emitter.on !== "function") return emitter.addEventListener(type, (event) => resolve([event]), { once: true });
+    const fail = (error) => {
+      emitter.removeListener(type, succeed);
+      reject(error);
+    };
+    const succeed = (...args) => {
+      emitter.removeListener("error", fail);
+      resolve(args);
+    };
+    emitter.once(type, succeed);
+    if (type !== "error") emitter.once("error", fail);
+  });
 }
 
 // An emitter keeps its own listeners, even if its prototype is an emitter too.

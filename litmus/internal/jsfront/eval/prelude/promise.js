@@ -46,6 +46,7 @@ function $reject(promise, reason) {
 
 function $settle(promise, outcome, value) {
   const reactions = promise.$reactions;
+  if (promise.$expected) $excuse(promise);
   promise.$reactions = undefined;
   promise.$outcome = $pin(outcome);
   promise.$value = value;
@@ -54,6 +55,7 @@ function $settle(promise, outcome, value) {
 
 // $subscribe has a reaction called in a job of its own, with whether the promise was fulfilled, and its value.
 function $subscribe(promise, reaction) {
+  if (promise.$expected) $excuse(promise);
   if (promise.$reactions) return $append(promise.$reactions, reaction);
   const loop = $loop();
   if (promise.$outcome === "rejected") loop.unhandled = loop.unhandled.filter((other) => other !== promise);
@@ -75,13 +77,17 @@ function $capability(Type) {
 
 Promise[Symbol.species] = getter(function () { return this; });
 Promise.prototype[Symbol.toStringTag] = "Promise";
-Promise.prototype.catch = function (onRejected) { return this.then(undefined, onRejected); };
+Promise.prototype.catch = function (onRejected) { return $inPlaceOf(this?.$expected, this.then(undefined, onRejected)); };
+
+// $inPlaceOf hands on the site at which the main thread expects a promise, if it does, to one that follows from it.
+function $inPlaceOf(site, result) { return site && $isPromise(result) ? $expect(result, site) : result; }
 
 Promise.prototype.then = function (onFulfilled, onRejected) {
   if (!$isPromise(this)) throw new TypeError("this is not a promise");
   const Type = $speciesOf(this, Promise);
   // A plain promise is settled directly, which keeps a state small.
   const foreign = Type === Promise ? undefined : $capability(Type), result = foreign ? foreign.promise : $newPromise();
+  if ($agent.$pending && this.$reactions && $isCalledByProgram()) $inPlaceOf(this.$expected ?? (onFulfilled && $here()), result);
   $subscribe(this, (fulfilled, value) => {
     const handler = fulfilled ? onFulfilled : onRejected;
     try {
@@ -101,10 +107,10 @@ Promise.prototype.then = function (onFulfilled, onRejected) {
 Promise.prototype.finally = function (f) {
   const Type = $speciesOf($requireObject(this), Promise);
   if (typeof f !== "function") return this.then(f, f);
-  return this.then(
+  return $inPlaceOf(this.$expected, this.then(
     (value) => $promiseOf(f(), Type).then(() => value),
     (reason) => $promiseOf(f(), Type).then(() => { throw reason; }),
-  );
+  ));
 };
 
 function $promiseOf(value, Type = Promise) {

@@ -246,6 +246,7 @@ WebAssembly.Table.prototype.grow = function (count, v = undefined) {
 
 function $initMemory(memory, { min, max }, shared) {
   memory.$bytes = new (shared ? SharedArrayBuffer : ArrayBuffer)(min * 65536);
+  memory.$bytes.$isOfMemory = true;
   memory.$known = min;
   memory.$max = max;
   memory.$isShared = shared;
@@ -291,5 +292,5 @@ function $cloneMemory(memory) {
 // $readFile is readFileSync of Node.js, for modules only.
 function $readFile(path, options) {
   if (options !== undefined) $refuse("reading a file as text is not supported");
-  return $newNodeBuffer($readModule(`${path}`));
+  return $newNodeBuffer($readModule(path?.$href ? $pathOfURL(path) : `${path}`));
 }
