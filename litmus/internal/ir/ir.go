@@ -69,7 +69,7 @@ const (
 	MessageArrives
 	// AtRest is no event. It says that the thread only listens, and so has finished if nothing more comes.
 	AtRest
-	// Drained gives -2, unless a pending WaitAsync has been notified. The thread is about to end without its waits.
+	// Drained gives -2, unless a pending WaitAsync has been notified. The thread is about to end.
 	Drained
 )
 

@@ -147,7 +147,7 @@ func (n *narrator) deed(s *story.Step) string {
 			return "little time has passed while it waited"
 		}
 		if n.instr(s).Events&ir.Drained != 0 {
-			return "has only a waitAsync left, which does not keep it alive"
+			return "has nothing left that keeps it alive"
 		}
 		return "an immediate runs"
 	case story.Loop:

@@ -17,8 +17,13 @@ import (
 	"github.com/tearfree/tearfree/litmus/js/bundle"
 )
 
-// parse writes the files of an archive to a new working folder, and reads the first.
 func parse(t *testing.T, archive string) (*litmus.Program, error) {
+	t.Helper()
+	return bundle.ParseFile(unpack(t, archive))
+}
+
+// unpack writes the files of an archive to a new working folder, and returns the name of the first.
+func unpack(t *testing.T, archive string) string {
 	t.Helper()
 	t.Chdir(t.TempDir())
 	files := txtar.Parse([]byte(archive)).Files
@@ -27,7 +32,7 @@ func parse(t *testing.T, archive string) (*litmus.Program, error) {
 			t.Fatal(err)
 		}
 	}
-	return bundle.ParseFile(files[0].Name)
+	return files[0].Name
 }
 
 func outcomes(t *testing.T, archive string) (string, error) {

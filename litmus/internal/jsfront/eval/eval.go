@@ -6,6 +6,7 @@
 package eval
 
 import (
+	"fmt"
 	"maps"
 	"runtime"
 	"slices"
@@ -251,7 +252,7 @@ type effort struct {
 }
 
 // efforts are tried in turn, until the code for a thread fits.
-var efforts = [...]effort{{64, 8}, {64, 1}, {64, 0}, {16, 0}, {6, 0}}
+var efforts = [...]effort{{64, 16}, {16, 0}, {6, 0}}
 
 // A part is the code of a launched function.
 type part struct {
@@ -270,14 +271,13 @@ func (e *evaluator) lower(l launch, r role) part {
 		if err == nil {
 			return p
 		}
-		if first == nil {
+		if first == nil && m.listens > 1 {
+			first = fmt.Errorf("%w: this thread's messages can come in too many orders, so try fewer workers or messages", err)
+		} else if first == nil {
 			first = err
 		}
 		if m.isPrologue() { // nothing that an effort bounds has begun
 			break
-		}
-		for !m.counted && i+1 < len(efforts) && efforts[i+1].budget == m.budget {
-			i++
 		}
 	}
 	panic(failure{err: first})
@@ -353,7 +353,7 @@ func (m *machine) conclude(imports []ir.Import) part {
 		}
 	}
 	m.concludeStack(code)
-	compiled := len(m.wasm.modules) > 0 && !m.wasm.Open && m.role == threadRole
+	compiled := len(m.modules) > 0 && !m.wasm.Open && m.role == threadRole
 	if compiled && layout.ShortenSpins(code, m.program.Results(event.Thread(len(m.program.Threads)))) {
 		m.assume(call{args: []val{str("A loop that only repeats plain loads a fixed number of times starts at its last turn. Under the standard, the others add nothing.")}})
 	}

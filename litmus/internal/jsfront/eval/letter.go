@@ -14,10 +14,17 @@ import (
 // the letter's code. The receiver has a branch for each letter that can come next, which makes its objects anew.
 type letter struct {
 	ir.Letter
-	place serial
+	slots []slot
 	// In these, an object of the message is numbered from the end of the realm, and a dynamic value is a hole.
 	root    val
 	objects []object
+}
+
+// A slot is a place in a conversation at which a letter can be sent.
+type slot struct {
+	serial serial
+	// cause is how many messages its sender has received by then, at least. So it cannot come before those are sent.
+	cause int
 }
 
 // A serial is how many messages have gone through a port, or if it is negative, that -1-serial or more have.
@@ -32,15 +39,16 @@ func (s serial) meets(t serial) bool {
 	return (s < 0 || t.least() <= s.least()) && (t < 0 || s.least() <= t.least())
 }
 
-// nextSerial is $nextSerial(serial), or without one the first. It stops counting at the depth of the attempt.
+// nextSerial is $nextSerial(port, serial), or without a serial the first, for the messages to that port. It stops
+// counting at the depth of the effort.
 func (m *machine) nextSerial(c call) val {
 	m.counted = true
-	next := serial(c.arg(0).int()) + 1
+	next := serial(c.arg(1).int()) + 1
 	switch {
-	case c.arg(0).isUndefined() && m.depth > 0:
-		next = 0
-	case c.arg(0).isUndefined():
+	case m.depth == 0 || m.mail.ports[c.arg(0).int()].isEndless:
 		next = anySerial
+	case c.arg(1).isUndefined():
+		next = 0
 	case next <= 0:
 		next--
 	case int(next) > m.depth:
@@ -115,31 +123,34 @@ func (t traits) withoutCode() traits {
 }
 
 const (
-	// mostAlike is how many letters with their own constants may be at one place, before constants become holes.
+	// mostAlike is how many letters to one port may differ only in their constants, before those become holes.
 	mostAlike = 4
 	// mostVariedBytes is the size up to which the words of an unshared buffer are among those constants.
 	mostVariedBytes = 256
 )
 
-// letterFor returns the number of the letter for a message, and the values of its holes.
-func (m *machine) letterFor(to ir.Port, purpose ir.Purpose, place serial, content val) (id int, holes []val) {
-	alike := 0
-	for _, other := range m.mail.ports[to].letters {
-		if m.mail.letters[other].place == place {
-			alike++
-		}
+func (m *machine) copierFor(to ir.Port, purpose ir.Purpose, at slot, content val, general bool) *copier {
+	c := &copier{machine: m, letter: &letter{Letter: ir.Letter{To: to, Purpose: purpose}}, general: general, numbers: map[ref]ref{}}
+	c.key = fmt.Append(nil, to, purpose)
+	if purpose == ir.Ended { // its receiver goes by the serial
+		c.key = fmt.Append(c.key, at)
 	}
-	var c *copier
-	for _, general := range [...]bool{false, true} {
-		c = &copier{machine: m, letter: &letter{Letter: ir.Letter{To: to, Purpose: purpose}, place: place}, general: general, numbers: map[ref]ref{}}
-		c.key = fmt.Append(nil, to, purpose, place)
-		c.root = c.value(content, true)
-		if id, known := m.mail.letterIDs[string(c.key)]; known {
-			return id, c.holes
-		}
-		if alike < mostAlike {
-			break
-		}
+	c.root = c.value(content, true)
+	return c
+}
+
+// letterFor returns the number of the letter for a message, and the values of its holes.
+func (m *machine) letterFor(to ir.Port, purpose ir.Purpose, at slot, content val) (id int, holes []val) {
+	c := m.copierFor(to, purpose, at, content, false)
+	if id, known := m.mail.letterIDs[string(c.key)]; known {
+		return id, c.holes
+	}
+	general := m.copierFor(to, purpose, at, content, true)
+	if m.mail.alike[string(general.key)]++; m.mail.alike[string(general.key)] > mostAlike {
+		c = general
+	}
+	if id, known := m.mail.letterIDs[string(c.key)]; known {
+		return id, c.holes
 	}
 	if len(m.mail.ports[to].letters) == limit.Letters {
 		m.refuse(limit.Exceeded(limit.Letters, "shapes of message at one port"))
@@ -148,7 +159,6 @@ func (m *machine) letterFor(to ir.Port, purpose ir.Purpose, place serial, conten
 	id = len(m.mail.letters)
 	m.mail.letters, m.mail.letterIDs[string(c.key)] = append(m.mail.letters, c.letter), id
 	m.mail.ports[to].letters = append(m.mail.ports[to].letters, id)
-	m.mail.again = m.mail.again || m.mail.asked[to]
 	for _, port := range c.Carries {
 		m.mayShut(port)
 	}
@@ -156,8 +166,18 @@ func (m *machine) letterFor(to ir.Port, purpose ir.Purpose, place serial, conten
 }
 
 // pack returns a message, and the number of its letter.
-func (m *machine) pack(to ir.Port, purpose ir.Purpose, place serial, content val) (message val, id int) {
-	id, holes := m.letterFor(to, purpose, place, content)
+func (m *machine) pack(to ir.Port, purpose ir.Purpose, at slot, content val) (message val, id int) {
+	id, holes := m.letterFor(to, purpose, at, content)
+	if l := m.mail.letters[id]; !slices.Contains(l.slots, at) {
+		l.slots = append(l.slots, at)
+		m.mail.again = m.mail.again || m.mail.asked[to]
+	}
+	// Once a sender has lost count, counting only multiplies the code at both ends.
+	if purpose == ir.Data && at.serial < anySerial && !m.mail.ports[to].isEndless {
+		m.mail.ports[to].isEndless = true
+		m.mail.forgetLetters()
+		m.startAgain()
+	}
 	message = known(value.Packed(value.Value{}, ir.CodeOf(id)))
 	for _, v := range holes {
 		if message.isKnown() && v.isKnown() {

@@ -220,9 +220,6 @@ func (m *machine) accessLinear(in ir.Instr, buffer, address, b, c val) val {
 	if in.Access.Indexing == ir.Atomic {
 		m.throwIf(misaligned, trap, "unaligned atomic")
 	}
-	if in.Op == ir.Wait && m.mayNotBlock {
-		m.throwError(trap, "memory.atomic.wait cannot be used in a thread that may not block")
-	}
 	if m.isOnStack(in.Access.Size, l, address) {
 		return m.accessStack(in, l, address, b, c)
 	}

@@ -30,10 +30,11 @@ type loop struct {
 
 // A turn is how far one state has come in a loop.
 type turn struct {
-	*loop        // nil until the state passes the head
-	index  int32 // in the function's Loops
-	count  int
-	shapes int // how many turns, since unrolling stopped, have found no earlier one of their shape
+	*loop          // nil until the state passes the head
+	index    int32 // in the function's Loops
+	count    int
+	shapes   int // how many turns, since unrolling stopped, have found no earlier one of their shape
+	progress int // of the frame, at the last head
 	// These tell whether any code has been written since the last head.
 	block *layout.Block
 	size  int
@@ -117,7 +118,8 @@ func (m *machine) head(index int32) {
 	default:
 		t.rolled = true
 		if !m.closeLoop(t.loop) {
-			m.countShape(t, wrote)
+			m.countShape(t, wrote && t.progress == m.top().progress) // counting messages has its own bound
+			t.progress = m.top().progress
 			m.startTurn(t)
 		}
 	}
@@ -169,7 +171,11 @@ func (m *machine) enterHead(s *state) {
 
 // closeLoop takes the state back to the earliest turn of its shape, and reports false if there is none.
 func (m *machine) closeLoop(l *loop) bool {
+	m.spend(len(l.heads) / 64)
 	for _, h := range l.heads {
+		if h.top().outline != m.top().outline {
+			continue
+		}
 		differences, ok := m.match(h, m.state)
 		if !ok {
 			continue

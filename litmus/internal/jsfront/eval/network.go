@@ -14,8 +14,8 @@ import (
 )
 
 // Each thread is evaluated by itself, but its code depends on what the others can send it. So a program is
-// evaluated again and again, with all that has been learnt, until no thread has missed anything. What is learnt
-// only grows, and the limits bound it.
+// evaluated again and again, with all that has been learnt, until no thread has missed anything. The limits
+// bound what can be learnt.
 
 // A Host is what runs a program.
 type Host string
@@ -65,7 +65,8 @@ type network struct {
 
 	letters   []*letter
 	letterIDs map[string]int
-	efforts   map[agent]int // the first that may fit
+	alike     map[string]int // how many letters each would stand for, if its constants were holes
+	efforts   map[agent]int  // the first that may fit
 }
 
 // A port is one end of a channel. The other's number differs in the lowest bit.
@@ -74,6 +75,8 @@ type port struct {
 	worker   agent // that it belongs with, or topLevel
 	letters  []int
 	farewell value.Value
+	// isEndless says that it may get too many messages to count.
+	isEndless bool
 }
 
 // A madeBuffer is a SharedArrayBuffer that a thread makes. It has two blocks, as it may grow.
@@ -91,6 +94,7 @@ type mailState struct {
 	asked     map[ir.Port]bool
 	listeners []ir.Listener
 	posted    []value.Value
+	credit    int // the work that has been taken off the count, for threads that listen
 	// users has the thread that uses each port of the top level.
 	users map[ref]agent
 }
@@ -98,7 +102,18 @@ type mailState struct {
 func newNetwork(whole bool, host Host, hostIsKnown bool) *network {
 	return &network{
 		whole: whole, host: host, hostIsKnown: hostIsKnown,
-		made: map[making]int{}, escaping: map[int32]bool{}, letterIDs: map[string]int{}, efforts: map[agent]int{},
+		made: map[making]int{}, escaping: map[int32]bool{}, letterIDs: map[string]int{}, alike: map[string]int{}, efforts: map[agent]int{},
+	}
+}
+
+// forgetLetters drops them all, for the evaluations to come to find again.
+func (n *network) forgetLetters() {
+	n.letters, n.letterIDs, n.alike, n.efforts = nil, map[string]int{}, map[string]int{}, map[agent]int{}
+	for i := range n.ports {
+		n.ports[i].letters, n.ports[i].farewell = nil, value.Value{}
+	}
+	for _, w := range n.workers {
+		clear(w.stopped[:])
 	}
 }
 
@@ -260,13 +275,13 @@ func (s *session) settle(n *network) (*ir.Program, error) {
 		e.mail = mailState{network: n, asked: map[ir.Port]bool{}, users: map[ref]agent{}}
 		growing := len(s.guesses.growing)
 		program, err := e.evaluate()
-		work += max(e.work, 0)
+		work += max(e.work+e.mail.credit, 0)
 		switch {
 		case !n.whole && len(s.guesses.growing) > growing: // the blocks of the top level change their numbers
 			*n = *newNetwork(false, n.host, true)
 		case !e.wasm.guessedWrong && !e.mail.again:
 			return program, err
-		case e.mail.again && (round >= limit.Rounds || work > 8*limit.Evaluation):
+		case e.mail.again && (round >= limit.Rounds || work > 24*limit.Evaluation):
 			return nil, s.file.Wrap(n.offset, errRounds)
 		}
 	}

@@ -19,6 +19,7 @@ func portNatives() []entry {
 		{path: "$listen", run: (*machine).listen},
 		{path: "$shut", run: (*machine).shut},
 		{path: "$noteProgress", run: (*machine).noteProgress},
+		{path: "$unexpected", run: func(*machine, call) val { panic(refusal{errUnexpected}) }},
 		{path: "$claim", run: func(m *machine, c call) val {
 			m.claim(c.arg(0))
 			return undefined
@@ -40,19 +41,21 @@ func portNatives() []entry {
 	return entries
 }
 
-func (m *machine) slot(v val, name string) val {
+func (m *machine) field(v val, name string) val {
 	p, _ := m.ownProperty(v.ref(), key{name: internal(name)})
 	return p.value
 }
 
 func (m *machine) portOf(v val) ir.Port {
 	m.claim(v)
-	return ir.Port(m.slot(v, "id").int())
+	return ir.Port(m.field(v, "id").int())
 }
 
-// send is $send(port, purpose, serial, content), given the number of the port that is to receive.
+func slotOf(sent, received val) slot { return slot{serial(sent.int()), serial(received.int()).least()} }
+
+// send is $send(port, purpose, serial, content, received), given the number of the port that is to receive.
 func (m *machine) send(c call) val {
-	message, id := m.pack(ir.Port(c.arg(0).int()), ir.Purpose(c.arg(1).int()), serial(c.arg(2).int()), c.arg(3))
+	message, id := m.pack(ir.Port(c.arg(0).int()), ir.Purpose(c.arg(1).int()), slotOf(c.arg(2), c.arg(4)), c.arg(3))
 	if m.role == setupRole {
 		m.mail.posted = append(m.mail.posted, message.Value)
 	} else {
@@ -64,7 +67,7 @@ func (m *machine) send(c call) val {
 // mayShut learns that a port may be shut, which in Node.js the other end hears of.
 func (m *machine) mayShut(port ir.Port) {
 	if m.host != Browser && m.mail.ports[port].farewell.Kind == value.Undefined {
-		message, _ := m.pack(port^1, ir.Closed, anySerial, undefined)
+		message, _ := m.pack(port^1, ir.Closed, slot{serial: anySerial}, undefined)
 		m.mail.ports[port].farewell = message.Value
 	}
 }
@@ -80,6 +83,9 @@ func (m *machine) shut(c call) val {
 	return undefined
 }
 
+// byTerminate is the cause of an exit that comes only once the port has been marked as $halted.
+const byTerminate = -1
+
 // An arrival is a letter that may come next at a port.
 type arrival struct {
 	port   val
@@ -87,11 +93,21 @@ type arrival struct {
 }
 
 func (m *machine) arrivalsAt(port val, onlyClosed bool) (arrivals []arrival) {
-	id, place := m.portOf(port), serial(m.slot(port, "received").int())
+	id, received, asker := m.portOf(port), serial(m.field(port, "received").int()), port
+	if other := m.field(port, "follows"); other.isObject() {
+		asker = other
+	}
+	sent := serial(m.field(asker, "sent").int())
+	fits := func(at slot) bool {
+		if at.cause == byTerminate {
+			return m.field(port, "halted").Truthy()
+		}
+		return at.serial.meets(received) && (sent < 0 || at.cause <= sent.least())
+	}
 	m.mail.asked[id] = true
 	m.spend(len(m.mail.ports[id].letters))
 	for _, i := range m.mail.ports[id].letters {
-		if l := m.mail.letters[i]; l.place.meets(place) && (!onlyClosed || l.Purpose == ir.Closed) {
+		if l := m.mail.letters[i]; slices.ContainsFunc(l.slots, fits) && (!onlyClosed || l.Purpose == ir.Closed) {
 			arrivals = append(arrivals, arrival{port, i})
 		}
 	}
@@ -102,15 +118,18 @@ func (m *machine) arrivalsAt(port val, onlyClosed bool) (arrivals []arrival) {
 var errUnexpected = errors.New("internal error in the front end: a message has come that was not expected")
 
 // dispatch gives the call in hand a result for each thing that an Await or a Poll may give: one of some
-// primitives, or for an arrival [port, purpose, content].
-func (m *machine) dispatch(result val, primitives []val, arrivals []arrival) val {
+// primitives, or for an arrival [port, purpose, content, serial].
+func (m *machine) dispatch(result val, primitives []val, arrivals []arrival, startsTask bool) val {
 	m.certain = false
 	code := m.compute(value.Unpack, result, number(0), numbers|undefineds, false)
 	m.split(code, primitives)
 	for _, a := range arrivals {
 		rest, l := m.state, m.mail.letters[a.letter]
 		m.state = m.fork(m.apply(value.StrictEqual, code, known(ir.CodeOf(a.letter))), true, false)
-		m.push(m.newArray([]val{a.port, number(int(l.Purpose)).pinned(), m.open(l, result)}))
+		m.push(m.newArray([]val{a.port, number(int(l.Purpose)).pinned(), m.open(l, result), number(int(l.slots[0].serial)).pinned()}))
+		if f := m.eventLoop(); f != nil && startsTask { // the tasks of different ports have nothing to share
+			f.outline = f.outline*257 + int(l.To) + 1
+		}
 		m.park()
 		m.state = rest
 	}
@@ -128,7 +147,7 @@ func (m *machine) poll(c call) val {
 	}
 	result := m.temporary(texts | undefineds)
 	m.emit(ir.Instr{Op: ir.Poll, Dst: ir.Reg(result.id), Target: int(m.portOf(c.arg(0))), When: c.arg(1).Truthy()})
-	return m.dispatch(result, []val{undefined}, arrivals)
+	return m.dispatch(result, []val{undefined}, arrivals, false)
 }
 
 // mostListens bounds the places in a thread's code at which it waits for a message.
@@ -136,6 +155,9 @@ const mostListens = 800
 
 // listen is $listen(kinds, site, events, ports, forPromise): $idle, which a message at one of the ports may also end.
 func (m *machine) listen(c call) val {
+	if m.listens == 0 { // its code is a product of several conversations, and may take longer to make
+		m.work, m.mail.credit = m.work-2*limit.Evaluation, m.mail.credit+2*limit.Evaluation
+	}
 	m.listens++
 	if m.listens > mostListens {
 		m.overflow(limit.Exceeded(mostListens, "different states in which one thread waits for a message"))
@@ -143,7 +165,7 @@ func (m *machine) listen(c call) val {
 	var listener ir.Listener
 	var arrivals []arrival
 	for _, port := range m.elements(c.arg(3)) {
-		started := m.slot(port, "started").Truthy()
+		started := m.field(port, "started").Truthy()
 		next := m.arrivalsAt(port, !started)
 		// A port with no letter is still listened at, so that a mistake in counting cannot pass for a deadlock.
 		switch {
@@ -161,20 +183,35 @@ func (m *machine) listen(c call) val {
 		index, m.mail.listeners = len(m.mail.listeners), append(m.mail.listeners, listener)
 	}
 	// The event loop's course now depends on other threads, so it would be unrolled in vain.
-	for i := range m.frames {
-		if f := &m.frames[i]; f.code.Name == "$finish" && f.code.Offset < 0 && len(f.loops) > 0 && f.loops[0].loop != nil {
-			f.loops[0].rolled = true
-		}
+	if f := m.eventLoop(); f != nil && f.loops[0].loop != nil {
+		f.loops[0].rolled = true
+		f.loops[0].leave()
 	}
 	in := ir.Instr{Events: ir.Events(c.arg(0).int()) | ir.MessageArrives, Target: index}
-	return m.dispatch(m.await(m.siteIn(c.arg(1)), in, c.arg(4).Truthy()), m.elements(c.arg(2)), arrivals)
+	return m.dispatch(m.await(m.siteIn(c.arg(1)), in, c.arg(4).Truthy()), m.elements(c.arg(2)), arrivals, true)
 }
 
-// noteProgress is $noteProgress(ports). It sums up a part of the state's shape, so that most others are told apart at once.
+// eventLoop returns its frame, if it is running.
+func (s *state) eventLoop() *frame {
+	for i := range s.frames {
+		if f := &s.frames[i]; f.code.Name == "$finish" && f.code.Offset < 0 && len(f.loops) > 0 {
+			return f
+		}
+	}
+	return nil
+}
+
+// noteProgress is $noteProgress(ports), at the end of each turn of the event loop. A loop with ports may have
+// hundreds of shapes. Those with different outlines are told apart at once, and take their turns one after the other.
 func (m *machine) noteProgress(c call) val {
-	m.progress = 0
+	f := m.top()
+	f.progress, f.outline = 0, 0
 	for _, port := range m.object(c.arg(0).ref()).slots {
-		m.progress = (m.progress*257+m.slot(port, "id").int())*31 + m.slot(port, "received").int() + 1
+		f.progress = (f.progress*257+m.field(port, "id").int())*67 + m.field(port, "received").int() + 1
+	}
+	if m.listens > 0 {
+		f.forget()
+		f.outline = f.progress*257 + m.outlineOf(f.values)
 	}
 	return undefined
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/tearfree/tearfree/litmus/internal/ir"
+	"github.com/tearfree/tearfree/relation"
 )
 
 // Two states have the same shape if they are at the same place, and differ only in primitives that are not
@@ -33,7 +34,7 @@ type matcher struct {
 
 // match compares two states, and reports whether they have the same shape.
 func (m *machine) match(a, b *state) ([]difference, bool) {
-	if len(a.frames) != len(b.frames) || a.progress != b.progress {
+	if len(a.frames) != len(b.frames) {
 		return nil, false
 	}
 	x := matcher{machine: m, a: a, b: b}
@@ -55,7 +56,7 @@ func (m *machine) match(a, b *state) ([]difference, bool) {
 }
 
 func (x *matcher) frames(f, g *frame, at location) bool {
-	if f.code != g.code || f.pc != g.pc || f.discards != g.discards || len(f.values) != len(g.values) {
+	if f.code != g.code || f.pc != g.pc || f.outline != g.outline || f.discards != g.discards || len(f.values) != len(g.values) {
 		return false
 	}
 	for i := range f.held {
@@ -230,4 +231,35 @@ func (s *state) forget() {
 	for i := range s.frames {
 		s.frames[i].forget()
 	}
+}
+
+// outlineOf sums up the sizes of the thread's own objects that some values lead to. It is the same for one shape.
+func (m *machine) outlineOf(values []val) (sum int) {
+	var seen relation.Set
+	var todo []ref
+	visit := func(v val) {
+		sum *= 31
+		if r := v.ref(); r >= m.base && !seen.Has(int(r)) {
+			seen.Add(int(r))
+			todo, sum = append(todo, r), sum+1
+		}
+	}
+	for _, v := range values {
+		visit(v)
+	}
+	for i := 0; i < len(todo); i++ {
+		o := m.at(todo[i])
+		sum = sum*31 + len(o.slots)
+		for k := 0; k < len(o.slots) && o.class != bufferClass; k++ {
+			visit(o.slots[k])
+		}
+		for k := range o.properties {
+			visit(o.properties[k].value)
+		}
+		if o.frame != nil {
+			sum = sum*31 + o.frame.pc
+		}
+	}
+	m.spend(len(todo) / 2)
+	return sum
 }

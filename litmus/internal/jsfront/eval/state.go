@@ -12,12 +12,10 @@ import (
 // A state stands for every execution of a thread that reaches the end of a block.
 type state struct {
 	heap
-	frames []frame
-	block  *layout.Block
-	forks  int // how many branches on dynamic values have led here
-	// progress follows from the shape that the state had when its event loop last turned; see noteProgress.
-	progress int
-	written  int // the instructions on the longest way here
+	frames  []frame
+	block   *layout.Block
+	forks   int // how many branches on dynamic values have led here
+	written int // the instructions on the longest way here
 }
 
 // A frame is a call in progress.
@@ -28,6 +26,9 @@ type frame struct {
 	held   [heldCount]val
 	// discards says that the call gives undefined, as it stands for a tail call whose result was unused.
 	discards bool
+
+	// In the frame of the event loop, progress sums up its ports, and outline the state's shape; see noteProgress.
+	progress, outline int
 
 	retry turn
 	loops []turn // the outermost first
@@ -154,5 +155,5 @@ func orderFrames(f, g *frame) int {
 			return c
 		}
 	}
-	return cmp.Or(f.pc-g.pc, len(f.loops)-len(g.loops))
+	return cmp.Or(cmp.Compare(f.outline, g.outline), f.pc-g.pc, len(f.loops)-len(g.loops))
 }

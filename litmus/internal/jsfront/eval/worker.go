@@ -51,6 +51,7 @@ const (
 func workerNatives() []entry {
 	return []entry{
 		{path: "$host", run: func(m *machine, _ call) val { return str(string(m.host)).pinned() }},
+		{path: "$mayBlock", run: func(m *machine, _ call) val { return boolean(!m.mayNotBlock) }},
 		{path: "$hostIsKnown", run: func(m *machine, _ call) val { return boolean(m.mail.hostIsKnown) }},
 		{path: "$startsWorkers", run: func(m *machine, _ call) val { return boolean(m.startsWorkers()) }},
 		{path: "$newWorker", run: (*machine).newWorker},
@@ -218,17 +219,18 @@ func (m *machine) loadScript(source Source) WorkerScript {
 func (m *machine) terminate(c call) val {
 	w := m.workerAt(c.arg(0))
 	for code := 0; code < len(w.stopped) && w.host == Node; code++ {
-		message, _ := m.pack(w.ports+exitPort, ir.Ended, anySerial, number(code).pinned())
+		message, _ := m.pack(w.ports+exitPort, ir.Ended, slot{anySerial, byTerminate}, number(code).pinned())
 		w.stopped[code] = message.Value
 	}
 	return m.send(call{args: []val{number(int(w.ports + haltPort)), number(int(ir.Halt)), number(int(anySerial))}})
 }
 
-// exit is $exit(code): the Exit instruction. A worker of Node.js tells its parent the code.
+// exit is $exit(code, sent, received): the Exit instruction. A worker of Node.js tells its parent the code. The serial of
+// that letter is how many messages it has posted, so that the parent has no code for an exit with some missing.
 func (m *machine) exit(c call) val {
 	message := undefined
 	if m.agent >= firstWorker && m.host == Node {
-		message, _ = m.pack(m.mail.workers[m.agent-firstWorker].ports+exitPort, ir.Ended, anySerial, c.arg(0))
+		message, _ = m.pack(m.mail.workers[m.agent-firstWorker].ports+exitPort, ir.Ended, slotOf(c.arg(1), c.arg(2)), c.arg(0))
 	}
 	m.emit(ir.Instr{Op: ir.Exit, A: m.register(message)})
 	return undefined

@@ -11,7 +11,7 @@ $agent.$prompt = true;
 // are in the order in which they were set. The batch is the immediates that run before anything else can.
 // The ports are those that it listens at, or that keep it alive.
 function $loop() {
-  return ($agent.$busy ??= { ticks: [], jobs: [], unhandled: [], waits: [], timers: [], immediates: [], batch: [], ports: [], lastDelay: 0 });
+  return ($agent.$busy ??= { ticks: [], jobs: [], unhandled: [], waits: [], timers: [], immediates: [], batch: [], ports: [], turning: false, exit: undefined, lastDelay: 0 });
 }
 
 // $finish runs what a thread has left to do when its function returns.
@@ -23,6 +23,10 @@ function $finish(result) {
   // and then the jobs do, in turns.
   for (let queue = loop.ticks; ; $noteProgress(loop.ports)) {
     $agent.$prompt = false;
+    if (loop.exit) {
+      $afterExit(loop);
+      continue;
+    }
     if (queue.length === 0) queue = loop.ticks.length > 0 ? loop.ticks : loop.jobs;
     if (queue.length > 0) {
       $splice(queue, 0, 1, [])[0]();
@@ -37,11 +41,11 @@ function $finish(result) {
       loop.ports = [];
     }
     if (!$isBusy(loop) && (loop.waits.length === 0 || $agent.$exits && $isThread())) {
-      // In Node.js a waitAsync keeps nothing alive, but one that has ended is still heard of.
-      const event = loop.waits.length === 0 ? -2 : $oneOf($idle(1 + 64, loop.waits.at(-1).$site), $append($waitEvents(loop.waits), -2));
+      const event = $lastEvent(loop);
       if (event === -2) break;
       queue = loop.ticks;
-      $endWait(loop.waits, event);
+      if ($isObject(event)) $deliver(event);
+      else $endWait(loop.waits, event);
       continue;
     }
     // The top level goes on with its timers only while it awaits something.
@@ -65,10 +69,19 @@ function $isBusy({ batch, timers, immediates, ports }) {
   return batch.length > 0 || $keepAlive(timers) || $keepAlive(immediates) || (ports.length > 0 && ports.some((port) => port.$holds));
 }
 
+// $lastEvent gives -2 if the thread ends. In Node.js a waitAsync keeps nothing alive, but one that has ended is still
+// heard of. A port that keeps nothing alive may be heard from too, within a turn of the loop that has begun.
+function $lastEvent({ waits, ports, turning }) {
+  const kinds = (waits.length > 0) + 64, events = $waitEvents(waits, [-2]);
+  if (ports.length > 0 && turning) return $listen(kinds, ports[0].$site, events, ports);
+  return waits.length === 0 ? -2 : $oneOf($idle(kinds, waits.at(-1).$site), events);
+}
+
 // $dispatch runs the next task. A thread that awaits is not at rest, even if it only listens.
 function $dispatch(loop, awaits) {
   const { waits, timers } = loop, peer = $peer(timers, loop.lastDelay);
   loop.lastDelay = 0;
+  loop.turning = true;
   $waited(undefined, 0);
   const event = loop.batch.length > 0 ? -2 : $nextEvent(loop, awaits);
   if ($isObject(event)) return $deliver(event);

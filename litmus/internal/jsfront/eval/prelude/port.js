@@ -12,8 +12,8 @@ function MessagePort() { throw new TypeError("a MessagePort comes from a Message
 inherit(MessagePort, EventTarget);
 
 function $newPort(id) {
-  const first = $nextSerial();
-  return { __proto__: MessagePort.prototype, $id: $pin(id), $sent: first, $received: first, $state: $pin("open"), $started: $pin(false), $holds: $pin(false) };
+  const sent = $nextSerial(id ^ 1), received = $nextSerial(id);
+  return { __proto__: MessagePort.prototype, $id: $pin(id), $sent: sent, $received: received, $state: $pin("open"), $started: $pin(false), $holds: $pin(false) };
 }
 
 function $movePort(port, successor) {
@@ -48,14 +48,14 @@ function $post(port, args) {
   const list = $isObject(args[1]) && !(Symbol.iterator in args[1]) ? args[1].transfer : args[1], message = $envelope(args[0], list, port);
   $claim(port);
   if (port.$state !== "open") return message.ports.forEach((lost) => $shut(lost));
-  $send(port.$id ^ 1, 0, port.$sent, message);
-  port.$sent = $nextSerial(port.$sent);
+  $send(port.$id ^ 1, 0, port.$sent, message, port.$received);
+  port.$sent = $nextSerial(port.$id ^ 1, port.$sent);
 }
 
 // $arrive takes in what $listen or $poll has given, and returns the content unless the channel has closed.
 function $arrive([port, purpose, content]) {
   if (purpose === 6) return void $closePort(port);
-  port.$received = $nextSerial(port.$received);
+  port.$received = $nextSerial(port.$id, port.$received);
   return content;
 }
 
@@ -66,7 +66,7 @@ function $deliver(arrival) {
     return $emitAt(port, "close");
   }
   const content = $arrive(arrival);
-  if (port.$take) return port.$take(content, arrival[1]);
+  if (port.$take) return port.$take(content, arrival[1], arrival[3]);
   port.$delivering = $pin(true);
   $emitAt(port, "message", content);
   port.$delivering = undefined;

@@ -110,6 +110,7 @@ function $waitView(memory, address, size) {
 function $memoryWait(memory, size, offset, base, expected, timeout) {
   const address = $unsigned(base) + offset, view = $waitView(memory, address, size), nanoseconds = $fromWord("i64", timeout);
   if (!memory.$isShared) $trap("expected shared memory");
+  if (!$mayBlock()) throw new WebAssembly.RuntimeError("a wait cannot be used in a thread that may not block");
   const result = Atomics.wait(view, address / size, $fromWord(size === 4 ? "i32" : "i64", expected), nanoseconds < 0 ? Infinity : Number(nanoseconds) / 1e6);
   return $toWord("i32", (result === "not-equal") + 2 * (result === "timed-out"));
 }

@@ -31,7 +31,7 @@ function $runWorker(script, firstPort) {
     if (error?.$isError) for (const key of $keys(error)) $put(message.data, key, 7, $envelope(error[key]).data);
     if (error?.$isError && error.name !== message.data.name) $put(message.data, "name", 5, error.name);
     $send(firstPort + 3, 3, $pin($isHeard(firstPort, "online") ? 1 : 0), message);
-    $exit(1);
+    $exitThread(1);
     $endThread();
   }
 }
@@ -62,17 +62,19 @@ function $commandLine() {
 // $endOfThread follows the last task of a thread that has a host, or has started a worker of Node.js.
 function $endOfThread(result) {
   const unsettled = $isPromise(result) && result.$reactions;
-  if ($agent.$worker) return $exit(process.exitCode ?? (unsettled ? 13 : 0));
+  if ($agent.$worker) return $exitThread(process.exitCode ?? (unsettled ? 13 : 0));
   if ($agent.$pending && $agent.$exits) $checkExitCode(process.exitCode);
   if ($agent.$exits) $exit();
   if ($agent.$pending?.length > 0) $idle(0, $agent.$pending[0], true);
 }
 
+function $exitThread(code) { $exit(code, $agent.$worker?.port.$sent, $agent.$worker?.port.$received); }
+
 function $checkExitCode(code) { if (code && +code !== 0) $stop(`the process exits with code ${code}`); }
 
 function $exitProcess(code = process.exitCode) {
   if (!$agent.$worker) $checkExitCode(code);
-  $exit(code | 0);
+  $exitThread(code | 0);
   $endThread();
 }
 
@@ -111,7 +113,12 @@ function $NodeWorker(source, options = {}) {
   this.$end = $newPort(first + 5);
   this.$port.$take = ({ data }) => this.emit("message", data);
   this.$news.$take = (content, purpose) => (purpose === 2 ? this.emit("online") : this.emit("error", content.data));
-  this.$end.$take = (code) => $afterExit(this, code);
+  this.$end.$take = (code, _, posted) => {
+    $loop().exit = { worker: this, code, posted: this.$port.$received < 0 ? $pin(-1) : posted };
+    $afterExit($loop());
+  };
+  this.$end.$follows = this.$port;
+  this.$end.$received = $pin(-1);
   this.$listens = $pin(false);
   $setPort(this.$port, true, false);
   $setPort(this.$news, true, false);
@@ -143,17 +150,30 @@ function $workerFrom(host, url) {
   return $newWorker(host, "", $unescapePath(url.$pathname.slice(comma + 1)));
 }
 
-// Node.js delivers all that is left, with no jobs between, and then the exit.
-function $afterExit(worker, code) {
+// Once a worker has exited, Node.js delivers all that is left, with no jobs between, and then the exit. Each of those
+// takes a turn of the event loop. posted is the number of the worker's messages, as a serial.
+function $afterExit(loop) {
+  const { worker, code, posted } = loop.exit;
   $abandonPort(worker.$end);
-  for (const port of [worker.$port, worker.$news]) {
-    for (let arrival; port.$state !== "gone" && (arrival = $poll(port, true)); ) $deliver(arrival);
-    $abandonPort(port);
-  }
+  if ($drain(worker.$port, posted) || $drain(worker.$news, -1)) return;
+  loop.exit = undefined;
   worker.$threadId = $pin(-1);
+  worker.$halted = worker.$end.$halted = undefined;
   worker.removeAllListeners("message");
   worker.emit("exit", code);
   worker.removeAllListeners();
+}
+
+// $drain delivers a message that is left at a port, and says whether there was one. If not, it abandons the port.
+function $drain(port, posted) {
+  if (port.$state === "gone") return false;
+  const isExact = posted >= 0 && port.$received >= 0, isEnough = port.$received < 0 || port.$received >= Math.max(posted, -1 - posted);
+  if (isExact && port.$received > posted) $unexpected();
+  const arrival = isExact && isEnough ? undefined : $poll(port, true);
+  if (!isEnough && (!arrival || arrival[1] === 6)) $unexpected();
+  if (arrival) $deliver(arrival);
+  else $abandonPort(port);
+  return $pin(!!arrival);
 }
 
 // $watchWorker follows a new listener. A thread thereby takes over a worker that the top level has started.
@@ -195,8 +215,8 @@ $NodeWorker.prototype.terminate = function () {
   $claim(this.$port);
   this.ref();
   if (!this.$halted) $terminate(this.$firstPort);
-  this.$halted = $pin(true);
-  return new Promise((resolve) => this.once("exit", resolve));
+  this.$end.$halted = $pin(true);
+  return (this.$halted ??= new Promise((resolve) => this.once("exit", resolve)));
 };
 
 // $threadsModule is node:worker_threads.
