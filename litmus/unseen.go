@@ -26,7 +26,7 @@ const (
 	CaughtError WarningKind = "caught"
 	// StaleCopy: after reads its own copy of an object that a thread changed, and so does not see the change.
 	StaleCopy WarningKind = "stale"
-	// IdleWorker: the program calls new Worker, which starts nothing.
+	// IdleWorker: the program calls new Worker, which in a litmus file starts nothing unless workers are asked for.
 	IdleWorker WarningKind = "worker"
 	// EndlessClock: the search was cut short, and a thread with a loop uses the time, which never repeats.
 	EndlessClock WarningKind = "clock"

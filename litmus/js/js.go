@@ -9,6 +9,8 @@
 //	thread(() => { r = Atomics.load(x, 0); });
 //	exists(() => r === 1);
 //
+// A file that calls no thread and starts a Worker is a whole program; see docs/workers.md.
+//
 // No JavaScript engine runs the program. What the package does not support is an error with a position, and
 // docs/formats.md lists what it does. For a file that imports others, or is TypeScript, use package bundle,
 // and for one that compiles WebAssembly, package wasm.
