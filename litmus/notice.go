@@ -2,20 +2,28 @@ package litmus
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/internal/access"
 	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/jsmm"
+	"github.com/tearfree/tearfree/litmus/internal/task"
 )
 
 // Notices says, a sentence each, where a model takes a program otherwise than it is written. A model
 // without the acqrel order treats such accesses as SeqCst, as an engine would that ignores the extra
-// argument, and one without fences ignores them.
+// argument, and one without fences ignores them. They also say what was assumed or left out
+// in reading a model's file.
 func Notices(p *Program, m Model) (notices []string) {
+	if t, err := task.New(p.code(), m); err == nil {
+		for _, note := range t.Model.Notes() {
+			notices = append(notices, strings.TrimSuffix(note, "."))
+		}
+	}
 	language, ok := m.(jsmm.Model)
 	if !ok || p.orEmpty().Machine {
-		return nil
+		return notices
 	}
 	has := model.Of(language).Language
 	var acqRel, fences bool

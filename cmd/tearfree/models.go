@@ -20,7 +20,7 @@ func modelsCommand() *cobra.Command {
 		Example: "  tearfree models revised\n  tearfree models --format cat ecma262 > mine.cat",
 		Args:    cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := oneOf("format", format, "paper", "cat", "scheme"); err != nil {
+			if err := oneOf("format", format, "paper", "cat", "herd", "scheme"); err != nil {
 				return err
 			}
 			text, err := names(cat.BuiltIn())+"\n", error(nil)
@@ -35,7 +35,7 @@ func modelsCommand() *cobra.Command {
 			return err
 		},
 	}
-	cmd.Flags().StringVar(&format, "format", "paper", "paper for the paper's notation, cat for a model file, or scheme for a scheme file")
+	cmd.Flags().StringVar(&format, "format", "paper", "paper for the paper's notation, cat for a model file, herd for one that herd7 reads, or scheme for a scheme file")
 	return cmd
 }
 
@@ -48,6 +48,8 @@ func printModel(name, format string) (string, error) {
 	switch {
 	case format == "cat":
 		return cat.Print(m)
+	case format == "herd":
+		return cat.PrintHerd(m)
 	case format == "scheme" && isScheme:
 		return cat.PrintScheme(scheme)
 	case format == "scheme":

@@ -69,6 +69,35 @@ type Origin struct {
 	Changes []string
 	// Axioms are those that the files ended with, by which a later edit is noticed.
 	Axioms []expr.Axiom
+	// For reads the files for another architecture. It is nil if they name one.
+	For func(arch.Architecture) (*Semantics, error)
+	// Assumed says which processor the files were taken for, if they name none, and Unreported which of their
+	// flags go unreported. Each is a sentence or "".
+	Assumed, Unreported string
+}
+
+// IsAsRead reports whether a model has the axioms that its files gave it.
+func (d *Definition) IsAsRead() bool {
+	return slices.EqualFunc(d.Axioms, d.Origin.Axioms, expr.Axiom.Equal)
+}
+
+// Notes returns what a user should know of how the files were read.
+func (d *Definition) Notes() (notes []string) {
+	if d.Origin.Assumed != "" {
+		notes = append(notes, d.Origin.Assumed)
+	}
+	if d.Origin.Unreported != "" {
+		notes = append(notes, d.Origin.Unreported)
+	}
+	return notes
+}
+
+// For returns the model for code of an architecture. That is s, unless its files leave the architecture open.
+func (s *Semantics) For(a arch.Architecture) (*Semantics, error) {
+	if s.Origin.For == nil || a == arch.None || !s.IsAsRead() {
+		return s, nil
+	}
+	return s.Origin.For(a)
 }
 
 // Semantics is a definition with its compiled form. It is immutable, and compiles on first use.

@@ -31,6 +31,9 @@ func (r *reader) axiom(p *parser, form *expression) error {
 	line := p.file.Position(form.offset).Line
 	name := fmt.Sprintf("%s at %s:%d", form.text, filepath.Base(p.file.Name), line)
 	shown, isNamed := fmt.Sprintf("the axiom on line %d", line), p.accept("as")
+	if r.caller != "" {
+		name, shown = r.caller, r.caller
+	}
 	if isNamed {
 		name = r.fullName(p.take("the name of the axiom", word, quoted).text)
 		shown = slug(name)
@@ -42,6 +45,9 @@ func (r *reader) axiom(p *parser, form *expression) error {
 	if err != nil {
 		return err
 	}
+	if err := checkGaps(a); err != nil {
+		return form.errorf("%w", err)
+	}
 	if _, err := expr.Compile([]expr.Axiom{a}); err != nil {
 		return form.errorf("%w", err)
 	}
@@ -49,7 +55,9 @@ func (r *reader) axiom(p *parser, form *expression) error {
 		return form.errorf("%w", limit.Exceeded(maxAxioms, "axioms in a model"))
 	}
 	// A file that has been read to its end is an included one. Within one file, axioms may share a name.
-	if author := r.authors[slug(name)]; author != nil && author.finished {
+	// To herd a name is only a label, so its files lose no axiom to one.
+	author := r.authors[slug(name)]
+	if author != nil && author.finished && (author.isBuiltIn || !r.isHerdHardware()) {
 		r.definition = r.definition.Splice(name, a)
 		r.part.replaced = appendNew(r.part.replaced, shown)
 	} else {

@@ -6,8 +6,8 @@
 // what an edited file did to the model that it includes.
 //
 // A model is written in the relational core of herd's cat language, with a little added for bytes, tot,
-// races and conventions. A scheme is a row of instructions for each kind of access. docs/model-files.md
-// describes both.
+// races and conventions. herd's own files load too, and [PrintHerd] writes one for herd7.
+// A scheme is a row of instructions for each kind of access. docs/model-files.md describes both.
 package cat
 
 import (

@@ -108,6 +108,11 @@ func TestTheLanguage(t *testing.T) {
 		`acyclic let a = sb in a | (let a = rf in a)`:                                           sb.Or(rf),
 		`let rec r = sb | r; r acyclic r`:                                                       closure,
 		"My-model \"a title\" (* a (* nested *) comment *) # one\n// more\nacyclic 0 | {} | sb": sb.Or(expr.Rel{}),
+		`acyclic try nope with try rf with sb show nope, sb \ rf as x`:                          rf,
+		`if "a" acyclic sb else acyclic if "a" then sb else rf end`:                             rf,
+		`variant "a" if not "b" && ("a" || "c") if "b" enum end acyclic rf end`:                 rf,
+		`let r = rf procedure p(a) = let b = a; r acyclic b end let r = sb call p(asw)`:         asw.Then(rf),
+		`acyclic rf | (try fencerel(SYNC) with 0); sb flag ~empty sb as note`:                   rf,
 		`empty W & R`: jsmm.Writes.And(jsmm.Reads).Identity(),
 	} {
 		m, err := cat.Parse("m.cat", []byte(source))
@@ -146,7 +151,7 @@ func TestFaultsInAModel(t *testing.T) {
 		"acylic sb":                          `1:8: expected let, include or an axiom, not "sb"`,
 		"acyclic sb\nacylic rf":              "2:1: acylic is not defined",
 		"acyclic\n  sb | hb":                 "2:8: hb is not defined",
-		"acyclic co":                         "1:9: co is not defined for JavaScript; it is in a file that starts with armv8",
+		"JavaScript acyclic co":              "1:20: co is not defined for JavaScript; it is in a file that starts with armv8",
 		"X86\nacyclic asw":                   "2:9: asw is not defined for x86",
 		"X86\nordered po":                    "2:1: ordered is for JavaScript models",
 		"acyclic W":                          "1:9: this is a set, where a relation is needed",
@@ -154,9 +159,17 @@ func TestFaultsInAModel(t *testing.T) {
 		"acyclic (sb":                        `1:12: expected ")", not the end of the file`,
 		"acyclic sb (* open":                 "1:12: this comment does not end",
 		"acyclic sb ∪ rf":                    "1:12: the character '∪' has no meaning here",
-		"acyclic sb\nshow rf":                `2:1: "show" is a part of cat that is not supported`,
+		"acyclic sb\nenum a = 'b":            `2:1: "enum" is a part of cat that is not supported: it concerns tags`,
 		"with co from x":                     `1:1: "with" is a part`,
-		"flag ~empty sb as x":                `1:1: "flag" is a part`,
+		"PPC let w = try FW with 0\nempty w": "2:1: this axiom needs herd's FW, but",
+		"PPC acyclic try po | W with po":     "1:20: | does not apply",
+		"acyclic co | nope":                  "1:14: nope is not defined",
+		"C Mine acyclic po":                  "1:1: this model is for C",
+		`if "a" acyclic sb`:                  `1:18: expected "end"`,
+		"acyclic if sb = rf then sb else rf": "1:12: expected a variant in quotes",
+		"call subseteq(W, sb)":               `1:6: \ does not apply to a set and a relation`,
+		"acyclic singlestep(W)":              "1:9: ; does not apply",
+		"call sb(W)":                         "1:6: sb is a relation, not a procedure",
 		"~acyclic sb":                        "1:1: a negated test is a part of cat",
 		"let rec f(x) = x":                   "1:9: a recursive function is a part",
 		"acyclic {sb}":                       "1:9: a set written by its members",
@@ -187,6 +200,8 @@ func TestLimits(t *testing.T) {
 		"operators in a term, with":  `include "revised"` + strings.Repeat(" redefine sw = sw; sw", 50),
 		"steps to evaluate":          "let f x = x" + strings.Repeat(" let f x = let y = f 0 in f 0", 50) + " acyclic f sb",
 		"nested operators and calls": "let w f = f f acyclic w w",
+		"nested operators and":       strings.Repeat(`if not "a" `, 3000) + strings.Repeat("end ", 3000),
+		"steps to":                   "procedure p() = end" + strings.Repeat(" procedure p() = call p() call p() end", 50) + " call p()",
 		"definitions":                strings.Repeat("let a = sb ", 5000),
 		"axioms":                     strings.Repeat("acyclic sb ", 5000),
 		"bytes in a file":            strings.Repeat(" ", 2<<20),
@@ -250,6 +265,7 @@ func FuzzParse(f *testing.F) {
 		f.Add(text)
 	}
 	f.Add(`include "revised" let f(a, b) = let c = a in ~c; b redefine sw = f(sw, [W]) drop tear-free-reads races rf convention ~wait-edges`)
+	f.Add(`procedure p(a) = acyclic a | co end if "v" show po else call p(try fencerel(DMB.SY) with 0) end empty A flag ~empty X as x`)
 	f.Fuzz(func(t *testing.T, source string) {
 		m, err := cat.Parse("m.cat", []byte(source))
 		if err != nil {

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/tearfree/tearfree/internal/text"
-	"github.com/tearfree/tearfree/relation/expr"
 )
 
 // Changes says what the files of a model did to the models that they include, in a sentence for each file:
@@ -15,20 +14,21 @@ import (
 //	mine.cat includes ecma262, adds no-thin-air, replaces no axiom and drops tear-free-reads.
 //
 // It shows a misspelt name, which adds an axiom where one was to be replaced. It also says if it is in doubt
-// which relation the file means for happens-before. Given a scheme, it describes the target. The result is
+// which relation the file means for happens-before, which architecture it assumed, and which flags go
+// unreported. Given a scheme, it describes the target. The result is
 // empty if there is nothing to say, or if the model has been edited in Go since.
 func Changes(m Model) []string {
 	s, err := semanticsOf(m)
-	if err != nil || !slices.EqualFunc(s.Axioms, s.Origin.Axioms, expr.Axiom.Equal) {
+	if err != nil || !s.IsAsRead() {
 		return nil
 	}
-	return slices.Clone(s.Origin.Changes)
+	return slices.Concat(s.Origin.Changes, s.Notes())
 }
 
 // A part is a file of a model, with what its statements have done so far.
 type part struct {
-	file     *text.File
-	finished bool
+	file                *text.File
+	finished, isBuiltIn bool
 
 	includes, added, replaced, dropped, redefined []string
 }

@@ -1,6 +1,8 @@
 package cat
 
 import (
+	"errors"
+	"slices"
 	"strings"
 
 	"github.com/tearfree/tearfree/internal/limit"
@@ -23,20 +25,53 @@ var errTermSize = limit.Exceeded(maxTermSize, "operators in a term, with its nam
 type evaluator struct {
 	// definition is the model so far. Its family decides which names are predefined.
 	definition   model.Definition
+	dialect      dialect
+	variants     []string // those that are on
 	steps, depth int
+	// resolved counts the names that were found outside any try, and so says how far a reading got.
+	resolved, trying int
+}
+
+// errUndefined is the one error that try catches.
+var errUndefined = errors.New("is not defined")
+
+// step counts a step of evaluation against the bounds.
+func (ev *evaluator) step(at *expression) error {
+	ev.steps++
+	switch {
+	case ev.steps > maxSteps:
+		return at.errorf("%w", limit.Exceeded(maxSteps, "steps to evaluate a model"))
+	case ev.depth > maxDepth:
+		return at.errorf("%w", limit.Exceeded(maxDepth, "nested operators and calls"))
+	}
+	return nil
 }
 
 func (ev *evaluator) evaluate(e *expression, in *scope) (value, error) {
-	ev.steps++
 	ev.depth++
 	defer func() { ev.depth-- }()
+	if err := ev.step(e); err != nil {
+		return value{}, err
+	}
 	switch {
-	case ev.steps > maxSteps:
-		return value{}, e.errorf("%w", limit.Exceeded(maxSteps, "steps to evaluate a model"))
-	case ev.depth > maxDepth:
-		return value{}, e.errorf("%w", limit.Exceeded(maxDepth, "nested operators and calls"))
+	case e.is("try"):
+		ev.trying++
+		v, err := ev.evaluate(e.args[0], in)
+		ev.trying--
+		if errors.Is(err, errUndefined) {
+			return ev.evaluate(e.args[1], in)
+		}
+		return v, err
+	case e.is("if") && ev.holds(e.args[0]):
+		return ev.evaluate(e.args[1], in)
+	case e.is("if"):
+		return ev.evaluate(e.args[2], in)
 	case e.kind == word:
-		return ev.lookUp(e, in)
+		v, err := ev.lookUp(e, in)
+		if err == nil && ev.trying == 0 && e.file.Name != libraryFile {
+			ev.resolved++
+		}
+		return v, err
 	case e.is("fun"):
 		return ev.function(e, in), nil
 	case e.is("let"):
@@ -55,6 +90,9 @@ func (ev *evaluator) evaluate(e *expression, in *scope) (value, error) {
 		size += operands[i].size
 	}
 	v, err := apply(e, operands)
+	if err == nil && ev.dialect == herd {
+		v = withoutEmpty(e, operands, v)
+	}
 	v.size = max(v.size, size)
 	if err == nil && v.size > maxTermSize {
 		err = e.errorf("%w", errTermSize)
@@ -75,29 +113,47 @@ func (ev *evaluator) lookUp(e *expression, in *scope) (value, error) {
 	if s := in.find(e.text); s != nil {
 		return s.value, nil
 	}
+	if ev.dialect == herd {
+		if v, found, err := ev.fromLibrary(e); found {
+			return v, err
+		}
+	}
 	if v, ok := predefined(&ev.definition, e.text); ok {
 		return v, nil
 	}
-	if other := whereDefined(e.text); other != "" {
-		return value{}, e.errorf("%s is not defined for %s; it is in a file that starts with %s", e.text, architectureOf(&ev.definition), other)
+	if ev.trying > 0 {
+		return value{}, e.errorf("%s %w", e.text, errUndefined)
 	}
-	return value{}, e.errorf("%s is not defined", e.text)
+	if other := whereDefined(e.text); other != "" {
+		return value{}, e.errorf("%s %w for %s; it is in a file that starts with %s", e.text, errUndefined, architectureOf(&ev.definition), other)
+	}
+	return value{}, e.errorf("%s %w", e.text, errUndefined)
 }
 
 func (ev *evaluator) function(e *expression, in *scope) value {
 	return value{kind: aFunction, call: func(at *expression, argument value) (value, error) {
-		arguments, inner := []value{argument}, in
-		if len(e.parameters) > 1 && argument.kind == aTuple {
-			arguments = argument.tuple
+		inner, err := bind(at, e.parameters, argument, in)
+		if err != nil {
+			return value{}, err
 		}
-		if len(arguments) != len(e.parameters) {
-			return value{}, at.errorf("this function takes %d arguments, not %d", len(e.parameters), len(arguments))
-		}
-		for i, parameter := range e.parameters {
-			inner = inner.with(parameter.text, arguments[i])
-		}
-		return ev.evaluate(e.args[0], inner)
+		v, err := ev.evaluate(e.args[0], inner)
+		return v, placedAt(at, err)
 	}}
+}
+
+// bind returns a scope in which some parameters have the parts of an argument.
+func bind(at *expression, parameters []token, argument value, in *scope) (*scope, error) {
+	arguments := []value{argument}
+	if len(parameters) != 1 && argument.kind == aTuple {
+		arguments = argument.tuple
+	}
+	if len(arguments) != len(parameters) {
+		return nil, at.errorf("this function takes %d arguments, not %d", len(parameters), len(arguments))
+	}
+	for i, parameter := range parameters {
+		in = in.with(parameter.text, arguments[i])
+	}
+	return in, nil
 }
 
 // define returns a scope with the definitions of one let added.
@@ -177,6 +233,26 @@ func apply(e *expression, operands []value) (value, error) {
 		return value{}, e.errorf("%s does not apply to %v", e.text, a.kind)
 	}
 	return value{}, e.errorf("%s does not apply to %v and %v", e.text, a.kind, b.kind)
+}
+
+// withoutEmpty simplifies the result of an operator with an empty operand, or a difference of equals. herd's files
+// name the fences of every architecture, and the searches would pay for each.
+func withoutEmpty(e *expression, operands []value, result value) value {
+	if len(operands) == 0 || e.is("(") || e.is(",") {
+		return result
+	}
+	a, b := operands[0], operands[len(operands)-1]
+	switch {
+	case a.isEmpty() && e.is("|") && b.kind == result.kind:
+		return b
+	case b.isEmpty() && (e.is("|") || e.is(`\`)) && a.kind == result.kind:
+		return a
+	case e.is(`\`) && a.kind == aSet && b.kind == aSet && model.NewRecogniser().Same(a.term().Rel(), b.term().Rel()):
+		return value{kind: result.kind}
+	case a.isEmpty() && e.is(`\`), (a.isEmpty() || b.isEmpty()) && slices.Contains([]string{"&", ";", "*", "[", "^+", "^-1"}, e.text):
+		return value{kind: result.kind}
+	}
+	return result
 }
 
 // The operators. One with a single operand gets it twice.

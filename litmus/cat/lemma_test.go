@@ -35,7 +35,7 @@ func TestABadLemmaIsRefusedWithItsPosition(t *testing.T) {
 	for source, want := range map[string]string{
 		"lemma sb <= ":         "1:13",
 		"lemma R <= sb":        "1:7",
-		"lemma sb <= co":       "1:13",
+		"lemma sb <= oc":       "1:13",
 		"lemma sb = rf <= sb":  "1:10",
 		"lemma sb <= sb as as": "1:19",
 	} {

@@ -1,9 +1,10 @@
 package cat
 
 import (
-	"cmp"
 	"errors"
+	"fmt"
 	"maps"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -38,23 +39,10 @@ type reader struct {
 	included []string // each file is read once
 	names    int
 	hasRaces bool
-}
-
-func parseModel(path string, source []byte, open opener) (Model, error) {
-	f, err := text.Decode(path, source)
-	if err != nil {
-		return nil, err
-	}
-	r := &reader{open: open, authors: map[string]*part{}, included: []string{filepath.Clean(path)}}
-	r.become(jsmm.Revised)
-	if err := r.read(f); err != nil {
-		return nil, err
-	}
-	m, err := r.finish(nameOf(path))
-	if err != nil {
-		return nil, f.Wrap(len(f.Text), err)
-	}
-	return m, nil
+	caller   string   // the name for the axioms of the procedure being called, or ""
+	flags    []string // those that herd might raise
+	// observesCO says that cos-opt.cat was included, which chooses only among some coherence orders.
+	observesCO bool
 }
 
 // become starts an empty model with the architecture of a built-in one.
@@ -67,12 +55,27 @@ func (r *reader) become(like Model) {
 	r.definition = d
 }
 
-// finish returns the model that has been read.
-func (r *reader) finish(name string) (Model, error) {
-	d := r.definition
+func (r *reader) isHerdHardware() bool {
+	return r.dialect == herd && r.definition.Family != model.JavaScript
+}
+
+// observedCO is what cos-opt.cat asks: co has each pair of writes whose order some thread has seen.
+var observedCO = func() expr.Axiom {
+	rf, poLoc, w := unisize.RF, unisize.POLoc, unisize.W
+	intoWrite := rf.Optional().Then(poLoc).Or(rf).From(w).To(w)
+	intoRead := rf.Optional().Then(poLoc, rf.Inverse()).From(w).Minus(expr.Identity())
+	return expr.Empty("Observed coherence", intoWrite.Or(intoRead).Minus(unisize.CO))
+}()
+
+// finish completes the definition that has been read.
+func (r *reader) finish(name string) error {
+	d := &r.definition
 	d.Name = name
+	if r.observesCO && r.isHerdHardware() && !model.NewRecogniser().Among(d.Axioms, unisize.Coherence) {
+		d.Axioms = append(d.Axioms, observedCO)
+	}
 	if len(d.Axioms) == 0 {
-		return nil, errors.New("the model has no axiom, and so would allow everything")
+		return errors.New("the model has no axiom, and so would allow everything")
 	}
 	if d.Family == model.JavaScript {
 		d.SW = r.relationCalled("sw", jsmm.SW)
@@ -82,12 +85,22 @@ func (r *reader) finish(name string) (Model, error) {
 		}
 	}
 	d.Origin = model.Origin{Changes: r.changes, Axioms: d.Axioms}
+	if len(r.flags) > 0 {
+		d.Origin.Unreported = fmt.Sprintf("%s has flags, which forbid nothing and are not reported: %s.", name, strings.Join(r.flags, ", "))
+	}
+	_, err := model.New(*d).Compiled()
+	return err
+}
+
+// model returns the finished definition as a public model.
+func (r *reader) model() (Model, error) {
+	d := r.definition
 	var m Model
 	if d.Family == model.JavaScript {
 		m = model.Wrap[jsmm.Model](model.New(d))
 	} else {
 		scheme := catalog.For(d.Architecture)[0] // its architecture is that of a built-in one
-		scheme.Name, scheme.Target = name, targetOf(model.New(d))
+		scheme.Name, scheme.Target = d.Name, targetOf(model.New(d))
 		m = scheme
 	}
 	_, err := semanticsOf(m)
@@ -95,7 +108,7 @@ func (r *reader) finish(name string) (Model, error) {
 }
 
 func targetOf(s *model.Semantics) compile.Target {
-	if s.Architecture == arch.ARMv8 {
+	if s.Architecture == arch.ARMv8 && s.Family == model.MixedSize {
 		return model.Wrap[armv8.Model](s)
 	}
 	return model.Wrap[unisize.Model](s)
@@ -109,19 +122,20 @@ func (r *reader) relationCalled(name string, otherwise expr.Rel) expr.Rel {
 }
 
 func (r *reader) read(f *text.File) error {
-	tokens, err := scan(f)
+	p, err := newParser(f)
 	if err != nil {
 		return err
 	}
-	p, outer := &parser{file: f, tokens: tokens}, r.part
-	r.part = &part{file: f}
+	if r.dialect == core && slices.ContainsFunc(p.tokens, func(t token) bool { return t.kind == keyword && beyondCore(t.text) }) {
+		return f.Errorf(0, "this file is in herd's dialect")
+	}
+	outer := r.part
+	r.part = &part{file: f, isBuiltIn: r.within != ""}
 	if err := r.title(p); err != nil {
 		return err
 	}
-	for p.peek().kind != endOfFile {
-		if err := r.statement(p); err != nil || p.err != nil {
-			return cmp.Or(p.err, err)
-		}
+	if err := r.block(p); err != nil {
+		return err
 	}
 	r.part.finished = true
 	if len(r.part.includes) > 0 {
@@ -139,6 +153,9 @@ func (r *reader) title(p *parser) error {
 	}
 	p.next()
 	like, named := architectureCalled(first)
+	if r.dialect == herd && first.kind == word && slices.Contains([]string{"C", "Java", "LISA", "MIPS", "BPF", "ASL"}, first.text) {
+		return p.file.Errorf(first.offset, "this model is for %s, and no program here is", first.text)
+	}
 	// After any other word, a second is more likely a part of a misspelt statement.
 	if p.peek().kind == quoted || p.peek().kind == word && named {
 		p.next()
@@ -165,6 +182,8 @@ func architectureCalled(t token) (Model, bool) {
 		return nil, false
 	case t.text == javaScript:
 		return jsmm.Revised, true
+	case t.text == uniSizeARMv8:
+		return uniSizeOf(arch.ARMv8), true
 	}
 	for _, s := range catalog.UniSize() {
 		if strings.EqualFold(t.text, traitsOf(s).HerdUniSize) {
@@ -188,7 +207,7 @@ func (r *reader) statement(p *parser) error {
 	if t.is("~") {
 		return p.node(t).errorf("a negated test is a part of cat that is not supported")
 	}
-	if t.kind != keyword {
+	if t.kind != keyword || refused[t.text] != "" {
 		p.expected("let, include or an axiom")
 		return nil
 	}
@@ -207,6 +226,25 @@ func (r *reader) statement(p *parser) error {
 		return r.drop(p.node(p.take("the name of an axiom", word, quoted)))
 	case "lemma":
 		return r.lemma(p, at)
+	case "if":
+		return r.conditional(p)
+	case "variant":
+		r.variants = append(r.variants, p.take("a variant in quotes", quoted).text)
+		return nil
+	case "procedure":
+		name := p.take("the name of a procedure", word)
+		r.scope = r.scope.with(name.text, p.procedure(r.scope))
+		return nil
+	case "call":
+		return r.call(p)
+	case "show", "unshow":
+		p.show()
+		return nil
+	case "flag":
+		r.flag(p)
+		return nil
+	case "with":
+		return at.errorf("%w", unsupported(t.text, refused["from"]))
 	case "races":
 		return r.races(p.expression())
 	case "convention":
@@ -219,6 +257,7 @@ func (r *reader) statement(p *parser) error {
 
 func (r *reader) let(p *parser) error {
 	d := p.definitions()
+	p.accept("in") // herd allows it after a statement too
 	if p.err != nil {
 		return p.err
 	}
@@ -262,6 +301,7 @@ func (r *reader) include(name *expression) error {
 	}
 	// herd's cos.cat and cos-opt.cat choose co, which is built in here.
 	if name.kind != quoted || name.text == "cos.cat" || name.text == "cos-opt.cat" {
+		r.observesCO = r.observesCO || name.text == "cos-opt.cat"
 		return nil
 	}
 	r.part.includes = appendNew(r.part.includes, name.text)
@@ -276,6 +316,16 @@ func (r *reader) include(name *expression) error {
 		return r.includeBuiltIn(name, m)
 	}
 	source, err := r.open(path)
+	if folder := os.Getenv("HERDLIB"); errors.Is(err, os.ErrNotExist) && folder != "" {
+		inLibrary := filepath.Join(folder, name.text)
+		if slices.Contains(r.included, inLibrary) {
+			return nil
+		}
+		if found, libraryErr := r.open(inLibrary); libraryErr == nil {
+			r.included = append(r.included, inLibrary)
+			path, source, err = inLibrary, found, nil
+		}
+	}
 	if err != nil {
 		return name.errorf("%q is neither a built-in model nor a file that can be read: %w", name.text, err)
 	}

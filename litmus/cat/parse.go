@@ -11,7 +11,7 @@ import (
 )
 
 // An expression is a node of the syntax tree. What it is follows from its token: a name, an operator, "["
-// for [S], "," for a tuple, "(" for an application, "fun" or "let".
+// for [S], "," for a tuple, "(" for an application, "fun", "let", "try" or "if".
 type expression struct {
 	token
 	file        *text.File
@@ -39,6 +39,11 @@ type parser struct {
 	err    error
 }
 
+func newParser(f *text.File) (*parser, error) {
+	tokens, err := scan(f)
+	return &parser{file: f, tokens: tokens}, err
+}
+
 func (p *parser) peek() token { return p.tokens[0] }
 
 func (p *parser) next() token {
@@ -56,7 +61,14 @@ func (p *parser) fail(at token, err error) {
 }
 
 func (p *parser) expected(what string) {
+	if t := p.peek(); t.is(t.text) && refused[t.text] != "" {
+		p.fail(t, unsupported(t.text, refused[t.text]))
+	}
 	p.fail(p.peek(), fmt.Errorf("expected %s, not %v", what, p.peek()))
+}
+
+func unsupported(word, cause string) error {
+	return fmt.Errorf("%q is a part of cat that is not supported: %s", word, cause)
 }
 
 func (p *parser) accept(text string) bool {
@@ -88,12 +100,17 @@ func (p *parser) node(t token, args ...*expression) *expression {
 // infixes lists the binary operators from the loosest to the tightest, as herd has them.
 var infixes = []string{"|", ";", `\`, "&", "*"}
 
-func (p *parser) expression() *expression {
+// nest enters a level of nesting, and returns the function that leaves it.
+func (p *parser) nest() (leave func()) {
 	p.depth++
-	defer func() { p.depth-- }()
 	if p.depth > limit.Nesting {
 		p.fail(p.peek(), limit.Exceeded(limit.Nesting, "levels of nesting"))
 	}
+	return func() { p.depth-- }
+}
+
+func (p *parser) expression() *expression {
+	defer p.nest()()
 	switch t := p.peek(); {
 	case p.accept("let"):
 		e := p.node(t)
@@ -101,6 +118,16 @@ func (p *parser) expression() *expression {
 		p.expect("in")
 		e.args = []*expression{p.expression()}
 		return e
+	case p.accept("try"):
+		attempt := p.expression()
+		p.expect("with")
+		return p.node(t, attempt, p.expression())
+	case p.accept("if"):
+		condition := p.condition()
+		p.expect("then")
+		yes := p.expression()
+		p.expect("else")
+		return p.node(t, condition, yes, p.expression())
 	case p.accept("fun"):
 		parameters := p.parameters()
 		p.expect("->")
@@ -119,7 +146,7 @@ func (p *parser) parameters() (names []token) {
 	if !p.accept("(") {
 		return []token{p.take("a parameter", word)}
 	}
-	for more := true; more; more = p.accept(",") {
+	for more := !p.peek().is(")"); more; more = p.accept(",") {
 		names = append(names, p.take("a parameter", word))
 	}
 	p.expect(")")
@@ -137,7 +164,7 @@ func (p *parser) definitions() definitions {
 			continue
 		}
 		if d.recursive {
-			p.fail(name, errors.New("a recursive function is a part of cat that is not supported"))
+			p.fail(name, errors.New("a recursive function is a part of cat that is not supported: "+onMembers))
 		}
 		parameters := p.parameters()
 		p.expect("=")
@@ -191,7 +218,7 @@ func (p *parser) postfix() *expression {
 }
 
 func startsAtom(t token) bool {
-	return t.kind == word || t.is("(") || t.is("[") || t.is("{") || t.is("0")
+	return t.kind == word || t.is("(") || t.is("[") || t.is("{") || t.is("0") || t.is("begin")
 }
 
 func (p *parser) atom() *expression {
@@ -208,9 +235,13 @@ func (p *parser) atom() *expression {
 			p.fail(t, errors.New("a set written by its members is a part of cat that is not supported"))
 		}
 		return p.node(token{symbol, "0", t.offset})
+	case p.accept("begin"):
+		e := p.expression()
+		p.expect("end")
+		return e
 	case p.accept("("):
-		tuple := p.node(token{symbol, ",", t.offset}, p.expression())
-		for p.accept(",") {
+		tuple := p.node(token{symbol, ",", t.offset})
+		for more := !p.peek().is(")"); more; more = p.accept(",") {
 			tuple.args = append(tuple.args, p.expression())
 		}
 		p.expect(")")

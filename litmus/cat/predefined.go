@@ -8,6 +8,7 @@ import (
 
 	"github.com/tearfree/tearfree/armv8"
 	"github.com/tearfree/tearfree/event"
+	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/internal/graph"
 	"github.com/tearfree/tearfree/internal/hardware"
 	"github.com/tearfree/tearfree/internal/model"
@@ -19,11 +20,16 @@ import (
 // javaScript is the architecture of a file that names none.
 const javaScript = "JavaScript"
 
+// uniSizeARMv8 is the architecture that such a file has for an AArch64 test.
+const uniSizeARMv8 = "armv8-unisize"
+
 // architectureOf returns the word with which a file selects a model's family and operations.
 func architectureOf(d *model.Definition) string {
 	switch traits := d.Architecture.Traits(); {
 	case d.Family == model.JavaScript:
 		return javaScript
+	case d.Family == model.UniSize && d.Architecture == arch.ARMv8:
+		return uniSizeARMv8
 	case d.Family == model.MixedSize && traits.HerdUniSize != "": // its own name selects the uni-size model
 		return traits.CatMixedSize
 	}
@@ -124,12 +130,15 @@ func derived(d *model.Definition, name string) (value, bool) {
 		return v, true
 	}
 	for op, mnemonic := range d.Mnemonics {
-		if strings.EqualFold(strings.NewReplacer(" ", ".", ",", ".").Replace(mnemonic), name) && unicode.IsUpper(rune(name[0])) {
+		if strings.EqualFold(dotted(mnemonic), name) && unicode.IsUpper(rune(name[0])) {
 			return ofSet(exactly(d, op).Named(name)), true
 		}
 	}
 	return value{}, false
 }
+
+// dotted returns a mnemonic as one word.
+func dotted(mnemonic string) string { return strings.NewReplacer(" ", ".", ",", ".").Replace(mnemonic) }
 
 // exactly returns the set of events with an operation and no further attribute.
 func exactly(d *model.Definition, op event.Op) expr.Set {

@@ -22,39 +22,60 @@ func Print(m Model) (string, error) {
 	if architectureOf(&s.Definition) == "" {
 		return "", fmt.Errorf("model %s has no known architecture, which a file must name", s.Name)
 	}
-	p := printer{definition: &s.Definition, forms: model.NewRecogniser(), texts: map[*expr.Term]phrase{}}
-	p.reserved = []string{"_", "id", "any", "domain", "range", "anybyte"}
-	for t := range expr.Subterms(append(s.Everything(), s.LemmaSides()...)...) {
-		if t.Op() == expr.OpInput {
-			p.reserved = append(p.reserved, inputName(t))
-		}
-	}
-	var axioms []string
-	for _, a := range s.Axioms {
-		if a.Form() == expr.FormPredicate {
-			return "", fmt.Errorf("model %s: axiom %q is a Go predicate, which has no text", s.Name, a.Name())
-		}
-		if len(a.Rels()) > 0 {
-			axioms = append(axioms, p.axiom(a))
-		}
+	p := newPrinter(s)
+	axioms, err := p.axioms()
+	if err != nil {
+		return "", err
 	}
 	axioms = append(axioms, p.lemmas()...)
 	var settings []string
 	if s.Family == model.JavaScript {
 		settings = p.settings()
 	}
-	title := []string{fmt.Sprintf(`%s "%s"`, architectureOf(&s.Definition), strings.ReplaceAll(text.OneLine(s.Name), `"`, "'"))}
-	var paragraphs []string
-	for _, lines := range [][]string{title, p.lets, axioms, settings} {
-		if len(lines) > 0 {
-			paragraphs = append(paragraphs, strings.Join(lines, "\n")+"\n")
+	return paragraphs([]string{p.title(architectureOf(&s.Definition))}, p.lets, axioms, settings), nil
+}
+
+func newPrinter(s *model.Semantics) *printer {
+	p := &printer{definition: &s.Definition, forms: model.NewRecogniser(), texts: map[*expr.Term]phrase{}}
+	p.reserved = []string{"_", "id", "any", "domain", "range", "anybyte"}
+	for t := range expr.Subterms(append(s.Everything(), s.LemmaSides()...)...) {
+		if t.Op() == expr.OpInput {
+			p.reserved = append(p.reserved, inputName(t))
 		}
 	}
-	return strings.Join(paragraphs, "\n"), nil
+	return p
+}
+
+func (p *printer) title(architecture string) string {
+	return fmt.Sprintf(`%s "%s"`, architecture, strings.ReplaceAll(text.OneLine(p.definition.Name), `"`, "'"))
+}
+
+func (p *printer) axioms() (lines []string, err error) {
+	for _, a := range p.definition.Axioms {
+		if a.Form() == expr.FormPredicate {
+			return nil, fmt.Errorf("model %s: axiom %q is a Go predicate, which has no text", p.definition.Name, a.Name())
+		}
+		if len(a.Rels()) > 0 {
+			lines = append(lines, p.axiom(a))
+		}
+	}
+	return lines, nil
+}
+
+// paragraphs joins groups of lines, with an empty line between them.
+func paragraphs(groups ...[]string) string {
+	var texts []string
+	for _, lines := range groups {
+		if len(lines) > 0 {
+			texts = append(texts, strings.Join(lines, "\n")+"\n")
+		}
+	}
+	return strings.Join(texts, "\n")
 }
 
 type printer struct {
 	definition *model.Definition
+	dialect    dialect
 	forms      *model.Recogniser
 	texts      map[*expr.Term]phrase
 	reserved   []string // the predefined names that the file may use
@@ -159,7 +180,7 @@ func (p *printer) compose(t *expr.Term) phrase {
 			return infix(" | ", unionLevel, unionLevel, unionLevel)
 		case args[0].Op() == expr.OpClosure:
 			args = args[0].Args()
-			return atom("%s^*", atomLevel)
+			return atom(p.closure("*"), atomLevel)
 		}
 		return atom("%s?", atomLevel)
 	case expr.OpCompose:
@@ -180,15 +201,26 @@ func (p *printer) compose(t *expr.Term) phrase {
 	case expr.OpInverse:
 		return atom("%s^-1", atomLevel)
 	case expr.OpClosure:
-		return atom("%s^+", atomLevel)
+		return atom(p.closure("+"), atomLevel)
 	}
 	format := map[expr.Op]string{expr.OpIdentity: "[%s]", expr.OpDomain: "domain(%s)", expr.OpRange: "range(%s)", expr.OpAnyByte: "anybyte(%s)"}
 	return atom(format[t.Op()], unionLevel)
 }
 
+// closure returns the format of a closure. herd has no ^ before the sign, and without brackets could take a star for a product.
+func (p *printer) closure(sign string) string {
+	if p.dialect == herd {
+		return "(%s" + sign + ")"
+	}
+	return "%s^" + sign
+}
+
 // named returns the name of a term, which it defines unless the language does.
 func (p *printer) named(t *expr.Term) phrase {
 	if v, ok := primitive(p.definition, t.Name()); ok && slices.Contains(p.reserved, t.Name()) && p.same(v.term(), t) {
+		if p.dialect == herd {
+			return p.phrase(t.Args()[0])
+		}
 		return phrase{t.Name(), atomLevel}
 	}
 	for _, d := range p.defined {
@@ -272,7 +304,7 @@ func identifier(name string) string {
 		}
 		return '-'
 	}, name)
-	if name == "" || !startsWord(rune(name[0])) || slices.Contains(keywords, name) || slices.Contains(refused, name) {
+	if name == "" || !startsWord(rune(name[0])) || slices.Contains(keywords, name) || beyondCore(name) {
 		return "the-" + name
 	}
 	return name

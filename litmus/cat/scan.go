@@ -38,12 +38,30 @@ func (t token) String() string {
 var keywords = strings.Fields(`let rec and in fun include as acyclic irreflexive empty
 	ordered never-between races convention redefine drop lemma`)
 
-// refused holds the keywords and symbols of the rest of cat.
-var refused = strings.Fields(`show unshow flag procedure call forall do end begin with from match if then else try enum
-	instructions undefined_unless assert debug withco withoutco withinit withoutinit withsc withoutsc variant catdep ++ || '`)
+// herdKeywords are those that herd's dialect adds to the core.
+var herdKeywords = strings.Fields(`show unshow flag procedure call end begin with if then else try variant`)
+
+// refused gives the keywords and symbols of the rest of cat, with what each is for.
+var refused = map[string]string{
+	"forall": onMembers, "do": onMembers, "match": onMembers, "++": onMembers,
+	"enum": onTags, "instructions": onTags, "'": onTags,
+	"from":             "it chooses a relation, and only rf and co are chosen here",
+	"undefined_unless": "it makes a whole test undefined", "assert": "it checks the model itself", "debug": "it prints a value",
+	"catdep": "the model works out dependencies from events for registers, which executions here lack",
+	"withco": onOptions, "withoutco": onOptions, "withinit": onOptions, "withoutinit": onOptions, "withsc": onOptions, "withoutsc": onOptions,
+}
+
+const (
+	onMembers = "it takes values apart, and a model here is a term over whole sets and relations"
+	onTags    = "it concerns tags, which events here lack"
+	onOptions = "it sets an option of herd"
+)
+
+// beyondCore reports whether a word is a keyword of herd's that the core lacks.
+func beyondCore(word string) bool { return slices.Contains(herdKeywords, word) || refused[word] != "" }
 
 // symbols lists each before any that it starts with.
-var symbols = strings.Fields(`^-1 ^+ ^* -> <= ++ || ( ) [ ] { } | & ; \ * + ? ~ , = 0 '`)
+var symbols = strings.Fields(`^-1 ^+ ^* -> <= ++ || && ( ) [ ] { } | & ; \ * + ? ~ , = 0 '`)
 
 // scan splits a file into tokens, the last of which is endOfFile.
 func scan(f *text.File) (tokens []token, err error) {
@@ -57,9 +75,6 @@ func scan(f *text.File) (tokens []token, err error) {
 		t, length, err := scanToken(f, at)
 		if err != nil {
 			return nil, err
-		}
-		if t.kind != quoted && slices.Contains(refused, t.text) {
-			return nil, f.Errorf(at, "%q is a part of cat that is not supported", t.text)
 		}
 		tokens, at = append(tokens, t), at+length
 	}
@@ -81,6 +96,12 @@ func scanToken(f *text.File, at int) (t token, length int, err error) {
 		// A file that states no lemma may use the word as a name.
 		if w := rest[:length]; slices.Contains(keywords, w) && (w != "lemma" || strings.Contains(f.Text, "<=")) {
 			return token{keyword, rest[:length], at}, length, nil
+		}
+		if beyondCore(rest[:length]) {
+			return token{keyword, rest[:length], at}, length, nil
+		}
+		if strings.HasPrefix(rest[length:], "'") {
+			length++
 		}
 		return token{word, rest[:length], at}, length, nil
 	default:

@@ -131,6 +131,13 @@ func (r *schemeReader) refer(key, name piece) error {
 			return err
 		}
 	}
+	if read, _ := semanticsOf(m); key.text == "target" && r.scheme.Target != nil && read.Origin.For != nil { // it has compiled
+		target, err := read.For(model.DefinitionOf(r.scheme.Target).Architecture)
+		if err == nil {
+			r.scheme.Target = targetOf(target)
+		}
+		return err
+	}
 	s, ok := m.(compile.Scheme)
 	if !ok {
 		return r.file.Errorf(name.offset, "%v is not a hardware model", m)

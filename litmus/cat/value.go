@@ -11,10 +11,11 @@ const (
 	aRelation
 	aTuple
 	aFunction
+	aProcedure
 )
 
 func (k kind) String() string {
-	return [...]string{"empty", "a set", "a relation", "a tuple", "a function"}[k]
+	return [...]string{"empty", "a set", "a relation", "a tuple", "a function", "a procedure"}[k]
 }
 
 // A value is what an expression stands for.
@@ -26,7 +27,8 @@ type value struct {
 	size  int
 	tuple []value
 	// call applies a function, for the expression at which errors are reported.
-	call func(at *expression, argument value) (value, error)
+	call      func(at *expression, argument value) (value, error)
+	procedure *procedure
 }
 
 func ofSet(s expr.Set) value { return value{kind: aSet, set: s} }
@@ -34,6 +36,15 @@ func ofSet(s expr.Set) value { return value{kind: aSet, set: s} }
 func ofRel(r expr.Rel) value { return value{kind: aRelation, rel: r} }
 
 func (v value) is(k kind) bool { return v.kind == k || v.kind == nothing && k <= aRelation }
+
+// isEmpty reports whether v is plainly the empty set or relation.
+func (v value) isEmpty() bool {
+	t := v.term()
+	for t.Op() == expr.OpNamed {
+		t = t.Args()[0]
+	}
+	return v.kind <= aRelation && t.Op() == expr.OpEmpty
+}
 
 func (v value) named(name string) value {
 	switch v.kind {

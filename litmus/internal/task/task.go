@@ -52,10 +52,17 @@ func New(p *ir.Program, m fmt.Stringer) (explore.Task, error) {
 	default:
 		return t, fmt.Errorf("a model for programs is a jsmm.Model, an armv8.Model or a compile.Scheme, not %T", m)
 	}
-	if p.Machine {
-		return t, Runs(t.Model, p)
+	if !p.Machine {
+		return t, nil
 	}
-	return t, nil
+	adapted, err := t.Model.For(p.Architecture)
+	switch {
+	case err == nil:
+		t.Model = adapted
+	case t.Model.Family != model.JavaScript: // of a model for JavaScript alone, Runs says more
+		return t, err
+	}
+	return t, Runs(t.Model, p)
 }
 
 // Runs returns an error unless a model has the architecture of a machine program, and all its instructions.
