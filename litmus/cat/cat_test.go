@@ -50,7 +50,7 @@ func TestBuiltInModelsReadBack(t *testing.T) {
 			t.Fatal(err)
 		}
 		renamed := strings.ReplaceAll(text, " as ", " as my-")
-		for _, source := range []string{text, renamed, fmt.Sprintf("include %q", m)} {
+		for _, source := range []string{text, renamed, fmt.Sprintf("include %q", m), text + "show po"} {
 			read, err := cat.Parse("copy.cat", []byte(source))
 			if err != nil {
 				t.Fatalf("%v\n%s", err, source)

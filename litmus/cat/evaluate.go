@@ -243,6 +243,8 @@ func withoutEmpty(e *expression, operands []value, result value) value {
 	}
 	a, b := operands[0], operands[len(operands)-1]
 	switch {
+	case e.is("|") && e.args[1].is("0"): // as a built-in model may print, which has its facts only if it is recognised
+		return result
 	case a.isEmpty() && e.is("|") && b.kind == result.kind:
 		return b
 	case b.isEmpty() && (e.is("|") || e.is(`\`)) && a.kind == result.kind:

@@ -105,6 +105,10 @@ const libraryFile = "<library>"
 
 // fromLibrary returns what herd means by a name.
 func (ev *evaluator) fromLibrary(at *expression) (v value, found bool, err error) {
+	// The built-in aarch64 is written with the core's amo, a set. An operator that expects herd's refuses it.
+	if at.text == "amo" && ev.definition.Architecture == arch.ARMv8 && ev.definition.Family == model.MixedSize {
+		return value{}, false, nil
+	}
 	isHardware := ev.definition.Family != model.JavaScript
 	if v, ok := inGap(&ev.definition, at.text); ok && isHardware {
 		return v, true, nil
