@@ -63,7 +63,7 @@ func TestMixedSizeRISCVIsTheManuals(t *testing.T) {
 			tally.Count(name, !maps.Equal(want, finalStates(t, p.String(), m)))
 		}
 	})
-	tally.Require(t, 3, "needs ppo", "needs atomicity", "is weaker")
+	tally.Require(t, 2, "needs ppo", "needs atomicity", "is weaker")
 }
 
 func TestMixedSizeRISCV(t *testing.T) {
