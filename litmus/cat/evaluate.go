@@ -121,7 +121,7 @@ func (ev *evaluator) lookUp(e *expression, in *scope) (value, error) {
 	if v, ok := predefined(&ev.definition, e.text); ok {
 		return v, nil
 	}
-	if ev.trying > 0 {
+	if ev.trying > 0 || ev.dialect == core { // nobody will see this error, and whereDefined is slow
 		return value{}, e.errorf("%s %w", e.text, errUndefined)
 	}
 	if other := whereDefined(e.text); other != "" {

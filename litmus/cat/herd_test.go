@@ -126,6 +126,17 @@ func TestTheCoreKeepsItsMeaning(t *testing.T) {
 	}
 }
 
+func TestAModelIsHereditaryUnlessAReadCanRemoveAPair(t *testing.T) {
+	for subtracted, want := range map[string]bool{
+		"rf^-1; rf": true, "po?; [W]; po": true, "W * R": true,
+		"rf; rf^-1": false, "po; [R]; po": false, "po; po": false, "po+": false, "[domain(rf)]": false, "po; [W]; po; po": false,
+	} {
+		if got := semantics(openFiles(t, "m.cat", `PPC show po acyclic po \ (`+subtracted+")")).Hereditary; got != want {
+			t.Errorf("without %s: got %v", subtracted, got)
+		}
+	}
+}
+
 func TestAnIncludedFileMayBeInHerdsLibrary(t *testing.T) {
 	library := t.TempDir()
 	if err := os.WriteFile(filepath.Join(library, "order.cat"), []byte("let order = po | fr"), 0o600); err != nil {

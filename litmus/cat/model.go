@@ -74,6 +74,9 @@ func (r *reader) finish(name string) error {
 	if r.observesCO && r.isHerdHardware() && !model.NewRecogniser().Among(d.Axioms, unisize.Coherence) {
 		d.Axioms = append(d.Axioms, observedCO)
 	}
+	if r.dialect == herd && d.Family == model.UniSize {
+		deriveHereditary(d)
+	}
 	if len(d.Axioms) == 0 {
 		return errors.New("the model has no axiom, and so would allow everything")
 	}
