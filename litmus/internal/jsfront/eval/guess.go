@@ -51,6 +51,7 @@ func (e *evaluator) checkFixed() {
 		for w := range read {
 			if anywhere && !written[w] { // without such a write there is little to gain
 				e.wasm.fixed[w], e.wasm.guessedWrong = true, true
+				e.wasm.exposed = nil // the code that exposed a frame may go too
 			}
 		}
 	case len(e.wasm.fixed) == 0:
