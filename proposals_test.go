@@ -77,7 +77,7 @@ func Example_j_designingAcqRel() {
 func Example_k_banningThinAir() {
 	ctx, bound := context.Background(), theorem.Bound{Events: 4, Bytes: 2}
 	simple := jsmm.ECMA262.With(expr.Acyclic("No Thin Air", jsmm.SB.Or(jsmm.RF))).Named("no-load-buffering")
-	dependencies := expr.Union(jsmm.Addr, jsmm.Data, jsmm.Ctrl.To(jsmm.Writes))
+	dependencies := expr.Union(jsmm.Addr, jsmm.Data.Then(jsmm.RF), jsmm.Ctrl.To(jsmm.Writes).Then(jsmm.RF.Minus(jsmm.SB)))
 	byDependencies := jsmm.ECMA262.With(expr.Acyclic("No Thin Air", dependencies.Or(jsmm.RF))).Named("no-dependency-cycle")
 
 	program := must(js.Parse("control-cycle.js", []byte(`

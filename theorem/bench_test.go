@@ -79,7 +79,7 @@ func BenchmarkDraft(b *testing.B) {
 }
 
 func BenchmarkProve(b *testing.B) {
-	claims := proved()[:4]
+	claims := append(proved()[:4], provedWithBounds(b)[:5]...)
 	for _, m := range cat.BuiltIn() {
 		if scheme, ok := m.(compile.Scheme); ok {
 			claims = append(claims, theorem.Compiles(jsmm.Revised, scheme), theorem.Compiles(jsmm.ECMA262, scheme))

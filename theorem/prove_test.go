@@ -156,6 +156,23 @@ func TestNothingIsProvedThatASearchRefutes(t *testing.T) {
 	})
 }
 
+// requireCertificate has z3 check a proof, if z3 is installed.
+func requireCertificate(t *testing.T, proof *theorem.Proof) {
+	t.Helper()
+	certificate, err := proof.Certificate(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := exec.LookPath("z3"); err != nil {
+		return
+	}
+	z3 := exec.CommandContext(t.Context(), "z3", "-in", "-T:300")
+	z3.Stdin = strings.NewReader(certificate)
+	if out, err := z3.CombinedOutput(); err != nil || string(out) != strings.Repeat("unsat\n", len(proof.Lemmas())) {
+		t.Errorf("%v\n%s", err, out)
+	}
+}
+
 func TestSMTSolversAcceptTheCertificates(t *testing.T) {
 	if _, err := exec.LookPath("z3"); err != nil || testing.Short() {
 		t.Skip("needs z3, and half a minute")
@@ -168,16 +185,7 @@ func TestSMTSolversAcceptTheCertificates(t *testing.T) {
 	for _, claim := range claims {
 		t.Run(claim.String(), func(t *testing.T) {
 			t.Parallel()
-			proof := mustProve(t, theorem.Prover{}, claim)
-			certificate, err := proof.Certificate(t.Context())
-			if err != nil {
-				t.Fatal(err)
-			}
-			z3 := exec.CommandContext(t.Context(), "z3", "-in", "-T:300")
-			z3.Stdin = strings.NewReader(certificate)
-			if out, err := z3.CombinedOutput(); err != nil || string(out) != strings.Repeat("unsat\n", len(proof.Lemmas())) {
-				t.Errorf("%v\n%s", err, out)
-			}
+			requireCertificate(t, mustProve(t, theorem.Prover{}, claim))
 		})
 	}
 }

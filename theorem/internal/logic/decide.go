@@ -159,6 +159,9 @@ type witnesses struct {
 	bounds map[*Predicate]*Formula
 }
 
+// Mentions reports whether a formula has a predicate, once definitions are unfolded.
+func (f *Formula) Mentions(p *Predicate) bool { return witnesses{}.leadsTo(f, p, map[*Formula]bool{}) }
+
 // leadsTo reports whether a formula mentions a predicate, once definitions and bounds are unfolded.
 func (w witnesses) leadsTo(f *Formula, p *Predicate, seen map[*Formula]bool) bool {
 	if f == nil || seen[f] {

@@ -45,3 +45,9 @@ func (s Sabotage) Try(ctx context.Context, c Claim, choice int) (Trial, error) {
 	}
 	return Trial{a}, nil
 }
+
+// Best returns the attempt that proves a claim.
+func (Sabotage) Best(ctx context.Context, c Claim) (Trial, error) {
+	a, err := prove(ctx, c, sat.Embedded)
+	return Trial{a}, err
+}

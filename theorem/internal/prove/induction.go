@@ -3,36 +3,27 @@ package prove
 import (
 	"context"
 	"slices"
-
-	"github.com/tearfree/tearfree/theorem/internal/logic"
 )
 
 // A guess is a relation that may contain a closure of the conclusion.
 type guess struct {
 	name string
 	relation
+	// then is a simpler bound that follows from this one, and that the goals use in its place. It may be nil.
+	then *guess
 }
 
 // guesses returns the bounds to try for a recursion. None need be right, since each is checked.
 func (a *attempt) guesses(r *recursion) []guess {
 	v := a.conclusion.view
 	all := []guess{
-		{"ends at no Init", func(_, _, y term) formula { return not(v.isInit(y)) }},
-		{"lies within " + a.tot.Name, call(a.tot)},
+		{name: "ends at no Init", relation: func(_, _, y term) formula { return not(v.isInit(y)) }},
+		{name: "lies within " + a.tot.Name, relation: call(a.tot)},
 	}
 	if a.premise.machine == nil {
 		return append(all, a.boundsOfLanguage(r)...)
 	}
-	// A machine that has a closure to match, as IMM has hb, will have named it. Each guess takes seconds.
-	for _, own := range a.premise.recursions {
-		if own.named && len(own.predicates[0].Parameters) == 2 {
-			all = append(all, a.threadsInOrder(own.predicates[0]))
-		}
-	}
-	if a.time != nil {
-		all = append(all, a.threadsInOrder(a.time))
-	}
-	return all
+	return append(all, a.boundsOfMachine(r)...)
 }
 
 // boundsOfLanguage returns the orders and the recursions of a JavaScript premise.
@@ -44,25 +35,10 @@ func (a *attempt) boundsOfLanguage(r *recursion) (all []guess) {
 	sameBytes := len(r.predicates[0].Parameters) == 3 && a.premise.view == a.conclusion.view
 	for _, p := range relations {
 		if p != a.tot && !slices.Contains(r.predicates, p) && (len(p.Parameters) == 2 || sameBytes) {
-			all = append(all, guess{"lies within " + p.Name, a.carry(p)})
+			all = append(all, guess{name: "lies within " + p.Name, relation: a.carry(p)})
 		}
 	}
 	return all
-}
-
-// threadsInOrder is the bound that hb has on a machine with one order for all threads: either a is
-// sequenced before b, or all up to a in its thread comes before all from b on in its own.
-func (a *attempt) threadsInOrder(order *logic.Predicate) guess {
-	m := a.premise.machine
-	e, f, _, _ := variables()
-	h, g, _ := m.nodes()
-	upTo := func(first, second term) formula { return or(equal(first, second), a.sb.Of(first, second)) }
-	around := and(m.isTimed(h), m.isTimed(g), upTo(h.Event(), e), upTo(f, g.Event()))
-	p := a.define("threads-in-"+order.Name, "All up to a in its thread comes before all from b on in its own.", forall(implies(around, order.Of(h, g)), h, g), e, f)
-	return guess{
-		"is sb, or puts its threads in the order of " + order.Name,
-		a.between(func(e, f term) formula { return or(a.sb.Of(e, f), p.Of(e, f)) }),
-	}
 }
 
 // boundRecursion finds the largest set of guesses that are inductive together, and assumes them. It
@@ -85,6 +61,12 @@ func (a *attempt) boundRecursion(ctx context.Context, r *recursion) error {
 	}
 	for i, p := range r.predicates {
 		for _, c := range kept[i] {
+			if c.then != nil {
+				if err := a.show(ctx, "So "+p.Name+" "+c.then.name, forall(implies(at(c.relation, p), at(c.then.relation, p)), p.Parameters...)); err != nil {
+					return err
+				}
+				c = *c.then
+			}
 			a.bound(p.Name+" "+c.name+", by the induction above.", p, at(c.relation, p))
 		}
 	}

@@ -146,6 +146,7 @@ type attempt struct {
 	conclusion *translator
 	tot        *logic.Predicate // of the conclusion
 	time       *logic.Predicate // the machine's order that tot follows, or nil
+	byBarriers []guess          // the bounds of hb, if tot follows barriers instead
 	lemmas     []Lemma
 	goals      []logic.Statement
 	constants  int
@@ -184,6 +185,9 @@ func (a *attempt) run(ctx context.Context, b basis) error {
 // showConclusion shows each axiom of the conclusion, once it has its tot and its mo.
 func (a *attempt) showConclusion(ctx context.Context) error {
 	for _, axiom := range a.claim.Conclusion.Model.Axioms {
+		if a.premise.machine != nil && axiom.Form() == expr.FormAcyclic && !isPerByte(axiom.Rels()[0].Term()) {
+			axiom = leaving(axiom)
+		}
 		a.goals = append(a.goals, a.conclusion.statements(axiom, a.tot)...)
 	}
 	if err := a.boundRecursions(ctx, a.conclusion.recursions); err != nil {

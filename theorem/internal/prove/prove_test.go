@@ -4,22 +4,27 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
+	"github.com/tearfree/tearfree/compile"
 	"github.com/tearfree/tearfree/execution"
 	"github.com/tearfree/tearfree/internal/lower"
 	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/internal/testkit/proptest"
 	"github.com/tearfree/tearfree/jsmm"
+	"github.com/tearfree/tearfree/relation/expr"
 	"github.com/tearfree/tearfree/theorem"
 	"github.com/tearfree/tearfree/theorem/internal/mutant"
 	"github.com/tearfree/tearfree/theorem/internal/prove"
 	"github.com/tearfree/tearfree/theorem/internal/replay"
 	"github.com/tearfree/tearfree/theorem/internal/sketch"
 	"github.com/tearfree/tearfree/unisize"
+	"github.com/tearfree/tearfree/unisize/armv7"
+	"github.com/tearfree/tearfree/unisize/x86"
 )
 
 // randomClaim returns a claim about random models, and the theorem that it is a part of.
@@ -99,6 +104,37 @@ func TestEveryFactIsTrueOfRealExecutions(t *testing.T) {
 		}
 	})
 	tally.Require(t, 3, "facts evaluated", "on a machine", "goals true")
+}
+
+// Random claims seldom get as far as the bounds for a proposal, or those for a machine with cumulative barriers.
+func TestTheBoundsOfMachinesAreTrueOfRealExecutions(t *testing.T) {
+	if os.Getenv("CI") == "" {
+		t.Skip("it takes half a minute, and runs in CI")
+	}
+	noLoadBuffering := jsmm.ECMA262.With(expr.Acyclic("No Thin Air", jsmm.SB.Or(jsmm.RF)))
+	for _, pair := range []struct {
+		model  jsmm.Model
+		scheme compile.Scheme
+	}{{jsmm.AcqRelDraft, x86.Scheme}, {noLoadBuffering, x86.Scheme}, {jsmm.ECMA262, armv7.Scheme}} {
+		claim := theorem.Compiles(pair.model, pair.scheme)
+		t.Run(claim.String(), func(t *testing.T) {
+			t.Parallel()
+			table, _ := lower.Scheme(pair.scheme).Table()
+			c := prove.Claim{Premise: prove.Side{Model: table.Target, Scheme: table}, Conclusion: prove.Side{Model: model.Of(pair.model)}}
+			c.Scope.UniSize, c.Scope.AcqRel = table.Target.Family == model.UniSize, c.Conclusion.Model.AcqRel
+			trial, err := prove.Sabotage(false).Best(t.Context(), c)
+			if err != nil {
+				t.Fatal(err)
+			}
+			roll, tally := rand.New(rand.NewPCG(1, 2)).IntN, proptest.Tally{}
+			for range 30 {
+				if fault := judge(t, roll, trial, c, claim, tally); fault != "" {
+					t.Fatal(fault)
+				}
+			}
+			tally.Require(t, 30, "on a machine", "goals true")
+		})
+	}
 }
 
 // One false fact is enough for the prover to prove what a search refutes, and both kinds of test notice.

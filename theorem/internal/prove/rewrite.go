@@ -186,12 +186,12 @@ func (r *rewriting) sourcesOfUnusedRead(read int, rule sketch.Rule) (rbf, fresh 
 // in it without saying so, and to move events one must know that.
 func (r *rewriting) guessesOfPremise(own *recursion) (all []guess) {
 	v, itself := r.premise.view, call(own.predicates[0])
-	all = append(all, guess{"ends at no Init", func(_, _, y term) formula { return not(v.isInit(y)) }}, sameRange(v))
+	all = append(all, guess{name: "ends at no Init", relation: func(_, _, y term) formula { return not(v.isInit(y)) }}, sameRange(v))
 	if tot := r.premise.tot; tot != nil {
-		all = append(all, guess{"has no cycle outside " + tot.Name, func(k, x, y term) formula { return implies(itself(k, y, x), tot.Of(x, y)) }})
+		all = append(all, guess{name: "has no cycle outside " + tot.Name, relation: func(k, x, y term) formula { return implies(itself(k, y, x), tot.Of(x, y)) }})
 	}
 	if mo := r.premise.writes; mo != nil {
-		all = append(all, guess{"has no cycle from a write outside " + mo.Name, func(k, x, y term) formula {
+		all = append(all, guess{name: "has no cycle from a write outside " + mo.Name, relation: func(k, x, y term) formula {
 			return implies(and(itself(k, y, x), v.isOp(x, event.Write)), mo.Of(x, y))
 		}})
 	}
@@ -199,7 +199,7 @@ func (r *rewriting) guessesOfPremise(own *recursion) (all []guess) {
 }
 
 func sameRange(v *view) guess {
-	return guess{"keeps to one range", func(_, x, y term) formula { return v.of(graph.SameRange, x, y) }}
+	return guess{name: "keeps to one range", relation: func(_, x, y term) formula { return v.of(graph.SameRange, x, y) }}
 }
 
 // guessesByTwins returns the bounds to try for a closure of the old execution. Each says that some of its
@@ -207,13 +207,13 @@ func sameRange(v *view) guess {
 func (r *rewriting) guessesByTwins(own *recursion) []guess {
 	old := r.conclusion.view
 	all := []guess{
-		{"ends at no Init", func(_, _, y term) formula { return not(old.isInit(y)) }},
-		{"lies within " + r.tot.Name, call(r.tot)},
+		{name: "ends at no Init", relation: func(_, _, y term) formula { return not(old.isInit(y)) }},
+		{name: "lies within " + r.tot.Name, relation: call(r.tot)},
 		sameRange(old),
 	}
 	// only limits a bound to some pairs of events.
 	only := func(name string, pairs func(e, f term) formula, bound func(k, e, f term) formula) {
-		all = append(all, guess{name, func(k, x, y term) formula {
+		all = append(all, guess{name: name, relation: func(k, x, y term) formula {
 			return or(old.isInit(x), old.isInit(y), implies(pairs(x.Event(), y.Event()), bound(k, x.Event(), y.Event())))
 		}})
 	}

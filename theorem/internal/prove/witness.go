@@ -44,20 +44,27 @@ type basis struct {
 	order *logic.Predicate
 	// asItIs says not to move Init to the front.
 	asItIs bool
+	// byBarriers says that the order has only what a barrier orders.
+	byBarriers bool
 }
 
 // bases returns those to try, the likeliest first. An architecture states its global order after that of
 // each location.
 func (a *attempt) bases() (all []basis) {
 	orders := slices.Clone(a.premise.orders)
+	if a.carrier() != nil {
+		for _, order := range slices.Backward(orders) {
+			all = append(all, basis{order: order, byBarriers: true})
+		}
+	}
 	if a.premise.tot != nil || len(orders) == 0 {
 		orders = append(orders, a.premise.tot)
 	}
 	for _, order := range slices.Backward(orders) {
 		if order != nil && a.premise.view == a.conclusion.view {
-			all = append(all, basis{order, true})
+			all = append(all, basis{order: order, asItIs: true})
 		}
-		all = append(all, basis{order, false})
+		all = append(all, basis{order: order})
 	}
 	return all
 }
@@ -66,6 +73,8 @@ func (a *attempt) chooseTot(ctx context.Context, b basis) (err error) {
 	switch order := b.order; {
 	case order == nil:
 		a.tot = a.extend("Init first, and sb", a.between(func(e, f term) formula { return a.sb.Of(e, f) }))
+	case b.byBarriers:
+		return a.followBarriers(ctx, order)
 	case a.premise.machine != nil:
 		return a.followMachine(ctx, order)
 	case a.premise.view == a.conclusion.view && b.asItIs:
@@ -147,6 +156,9 @@ func (a *attempt) chooseMO() {
 	case p.machine == nil:
 		follows = a.carry(p.writes)
 	default: // each write is aligned, and so one step
+		// A machine keeps co and program order together only at each byte, so the decider must name one.
+		e, f, k := a.same.Parameters[0], a.same.Parameters[1], logic.Var("k", logic.Byte)
+		a.bound("Accesses of one range share a byte.", a.same, exists(and(a.on.Of(e, k), a.on.Of(f, k)), k))
 		follows = a.between(func(e, f term) formula {
 			return p.machine.someStep(e, func(h term) formula { return p.machine.someStep(f, func(g term) formula { return p.writes.Of(h, g) }) })
 		})
