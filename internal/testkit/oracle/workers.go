@@ -39,6 +39,9 @@ const x = new Int32Array(new SharedArrayBuffer(8)), { port1, port2 } = new Messa
 		}
 		b.WriteString("pause(); " + Pick(d, actions...) + "\n")
 	}
+	if w.Plain { // which races with a plain write of a worker, unless the event comes after that
+		b.WriteString(Pick(d, "", "x[1];", "w0.on('message', () => x[1]);", "w0.on('exit', () => x[1]);"))
+	}
 	return b.String()
 }
 
@@ -74,6 +77,9 @@ func (w Workers) worker(d Dice, workers int) string {
 		if d.OneIn(3) {
 			action = fmt.Sprintf("%s('message', (m) => { %s %s });", Pick(d, "parentPort.on", "parentPort.once", "port?.on", "port?.once"),
 				w.workerAction(d, "m", true), Pick(d, "", w.workerAction(d, content(d), true)))
+		}
+		if w.Plain && d.OneIn(4) {
+			action = "x[1] = 2; " + action
 		}
 		code += " pause(); " + action
 	}

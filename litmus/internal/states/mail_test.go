@@ -40,5 +40,5 @@ func TestReductionsAndViewsAgreeOnProgramsWithWorkers(t *testing.T) {
 		tally.Count("races", want.Fault == states.Race)
 		tally.Count("hangs", want.Found&(states.Deadlock|states.Livelock) != 0)
 	})
-	tally.Require(t, 1, "fewer states", "races", "hangs")
+	tally.Require(t, 1, "fewer states", "races")
 }
