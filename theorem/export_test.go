@@ -53,7 +53,7 @@ func AskSolver(ctx context.Context, t Theorem, division sketch.Division, b Bound
 
 // Proves is Prove without the search, and without widening the scope.
 func Proves(ctx context.Context, t Theorem, b Bound) (bool, error) {
-	err := (&Proof{solver: Searcher{}.solver()}).cover(ctx, t, t.requiredScope(b))
+	_, err := (&Proof{solver: Searcher{}.solver()}).cover(ctx, t, t.requiredScope(b))
 	if prove.IsUnproved(err) {
 		return false, nil
 	}

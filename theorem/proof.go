@@ -25,6 +25,13 @@ type Proof struct {
 	Reason string
 	// Search is the bounded search that follows a failure to prove. It is nil after a proof.
 	Search *Result
+	// Wider is the search among wide and unaligned accesses that follows if that finds nothing, or nil. If it
+	// has a counterexample, it is Search too.
+	Wider *Result
+	// Obstacle explains a theorem that is neither proved nor refuted. It is nil for a rewrite.
+	Obstacle *Obstacle
+	// UnprovedLemmas has a line for each lemma of the models that was not proved, and so was not used.
+	UnprovedLemmas []string
 
 	proved bool
 	scope  prove.Scope

@@ -3,6 +3,7 @@ package theorem
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/tearfree/tearfree/theorem/internal/prove"
 	"github.com/tearfree/tearfree/theorem/internal/sat"
@@ -21,7 +22,8 @@ type Prover struct {
 func Prove(ctx context.Context, t Theorem) (*Proof, error) { return Prover{}.Prove(ctx, t) }
 
 // Prove tries to prove t from the terms of its models and the rows of its scheme. Failing that, it searches
-// for the smallest counterexample. If ctx ends or a solver fails, it returns the error with what it had by then.
+// for the smallest counterexample, and then for one of up to three wide or unaligned accesses. If there is none,
+// the proof has an [Obstacle]. If ctx ends or a solver fails, it returns the error with what it had by then.
 func (p Prover) Prove(ctx context.Context, t Theorem) (*Proof, error) {
 	if t.rewrite != nil {
 		return p.proveRewrite(ctx, t)
@@ -31,7 +33,7 @@ func (p Prover) Prove(ctx context.Context, t Theorem) (*Proof, error) {
 		return nil, err
 	}
 	proof := &Proof{Name: t.name, solver: p.Searcher.solver()}
-	err := proof.cover(ctx, t, t.requiredScope(t.fit(b)))
+	last, err := proof.cover(ctx, t, t.requiredScope(t.fit(b)))
 	if err == nil {
 		return proof, proof.widen(ctx, t)
 	}
@@ -39,8 +41,14 @@ func (p Prover) Prove(ctx context.Context, t Theorem) (*Proof, error) {
 	if !prove.IsUnproved(err) {
 		return proof, err
 	}
-	proof.Search, err = p.Searcher.Search(ctx, t, b)
-	return proof, err
+	proof.UnprovedLemmas = last.UnprovedLemmas()
+	if proof.Search, err = p.Searcher.Search(ctx, t, b); err != nil || proof.Counterexample() != nil {
+		return proof, err
+	}
+	if err := p.searchWider(ctx, t, proof); err != nil || proof.Counterexample() != nil {
+		return proof, err
+	}
+	return proof, proof.explain(ctx, last)
 }
 
 func (p Prover) bound(t Theorem) Bound {
@@ -66,22 +74,23 @@ func (t Theorem) requiredScope(b Bound) prove.Scope {
 	return s
 }
 
-// cover proves the theorem in a scope, and keeps that proof if it can.
-func (p *Proof) cover(ctx context.Context, t Theorem, scope prove.Scope) error {
+// cover proves the theorem in a scope, and keeps that proof if it can. It returns its last attempt.
+func (p *Proof) cover(ctx context.Context, t Theorem, scope prove.Scope) (last prove.Outcome, err error) {
 	var lemmas []prove.Lemma
+	var unproved []string
 	for _, im := range t.implications {
-		more, err := prove.Prove(ctx, im.claim(scope), p.solver)
-		if err != nil {
-			return err
+		if last, err = prove.Prove(ctx, im.claim(scope), p.solver); err != nil {
+			return last, err
 		}
-		lemmas = append(lemmas, more...)
+		lemmas, unproved = append(lemmas, last.Lemmas()...), append(unproved, last.UnprovedLemmas()...)
 	}
+	p.UnprovedLemmas = slices.Compact(unproved)
 	p.proved, p.lemmas, p.scope = true, lemmas, scope
 	p.gaps = t.gaps(scope.Vocabulary, scope.Unaligned)
 	// Where the two sides have one convention, a compareExchange is a load or an RMW.
 	p.Scope = Scope{scope.CompareExchange, scope.FailedCompareExchange || !t.vocabulary.FailedCompareExchange, scope.ASW, scope.AcqRel, scope.Fences, scope.Dependencies}
 	p.Unaligned, p.UniSize = scope.Unaligned, scope.UniSize
-	return nil
+	return last, nil
 }
 
 func (im implication) claim(scope prove.Scope) prove.Claim {
@@ -106,7 +115,7 @@ func (p *Proof) widen(ctx context.Context, t Theorem) error {
 		if wider == p.scope {
 			continue
 		}
-		if err := p.cover(ctx, t, wider); err != nil && !prove.IsUnproved(err) {
+		if _, err := p.cover(ctx, t, wider); err != nil && !prove.IsUnproved(err) {
 			return err
 		}
 	}

@@ -3,8 +3,10 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -18,12 +20,25 @@ type proofJSON struct {
 	Scope  *proofScopeJSON `json:"scope,omitempty"`
 	Lemmas []string        `json:"lemmas,omitempty"`
 
-	Reason string `json:"reason,omitempty"`
+	UnprovedLemmas []string `json:"unproved_lemmas,omitempty"`
+
+	Reason   string        `json:"reason,omitempty"`
+	Obstacle *obstacleJSON `json:"obstacle,omitempty"`
+	// Wider is the bound that is clear of wide and unaligned counterexamples.
+	Wider *theorem.Bound `json:"wider,omitempty"`
 	// Events is the size of the counterexample, or the bound that is clear.
 	Events int `json:"events,omitempty"`
 	Bytes  int `json:"bytes,omitempty"`
 	counterexampleJSON
 	notes
+}
+
+type obstacleJSON struct {
+	Step        string   `json:"step,omitempty"`
+	Text        string   `json:"text,omitempty"`
+	SVG         string   `json:"svg,omitempty"`
+	Unbounded   []string `json:"unbounded,omitempty"`
+	Suggestions []string `json:"suggestions"`
 }
 
 type proofScopeJSON struct {
@@ -34,10 +49,10 @@ type proofScopeJSON struct {
 
 func proveCommand() *cobra.Command {
 	var (
-		c                   claim
-		prover              theorem.Prover
-		method, certificate string
-		asJSON              bool
+		c                            claim
+		prover                       theorem.Prover
+		method, certificate, picture string
+		asJSON                       bool
 	)
 	cmd := &cobra.Command{
 		Use:   "prove THEOREM",
@@ -62,12 +77,16 @@ The theorems are those of check. A proof must cover what the flags add, and cove
 			if err == nil && proof.Proved() && certificate != "" {
 				err = writeCertificate(cmd.Context(), proof, certificate)
 			}
+			if err == nil && picture != "" {
+				err = writePicture(cmd, proof.Obstacle, picture)
+			}
 			return reportProof(cmd, proof, c.changes, err, asJSON)
 		},
 	}
 	c.addFlags(cmd)
 	addSearchFlags(cmd, &prover.Bound, &method)
 	cmd.Flags().StringVar(&certificate, "certificate", "", "write the obligations of a proof to this file, as SMT-LIB")
+	cmd.Flags().StringVar(&picture, "picture", "", "if a step of the proof fails, draw it in this file: as SVG, or for Graphviz if the name ends in .dot")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
 	return cmd
 }
@@ -78,6 +97,36 @@ func writeCertificate(ctx context.Context, proof *theorem.Proof, path string) er
 		return err
 	}
 	return os.WriteFile(path, []byte(text), 0o644)
+}
+
+func writePicture(cmd *cobra.Command, o *theorem.Obstacle, path string) error {
+	switch {
+	case o == nil || o.Figure == nil:
+		cmd.PrintErrf("%s was not written: there is no failed step to draw\n", path)
+		return nil
+	case filepath.Ext(path) == ".dot":
+		return os.WriteFile(path, []byte(o.Figure.DOT()), 0o644)
+	}
+	return os.WriteFile(path, []byte(o.Figure.SVG()), 0o644)
+}
+
+// explain adds what is known of a claim that is neither proved nor refuted, and returns it as text.
+func (out *proofJSON) explain(p *theorem.Proof) (text string) {
+	if p.Wider.Holds() {
+		out.Wider = &p.Wider.Bound
+		kinds := "wide"
+		if out.Wider.Unaligned {
+			kinds = "wide and unaligned"
+		}
+		text = fmt.Sprintf("With %s accesses, %v.\n", kinds, p.Wider)
+	}
+	if o := p.Obstacle; o != nil {
+		out.Obstacle = &obstacleJSON{Step: o.Step, Unbounded: o.Unbounded, Suggestions: o.Suggestions}
+		if o.Figure != nil {
+			out.Obstacle.Text, out.Obstacle.SVG = o.Figure.Text(), o.Figure.SVG()
+		}
+	}
+	return text + p.Obstacle.String()
 }
 
 // reportProof prints a proof, which failure may have cut short.
@@ -94,10 +143,14 @@ func reportProof(cmd *cobra.Command, p *theorem.Proof, changes []string, failure
 		s = s.worse(found)
 	default:
 		out.Reason, s = p.Reason, s.worse(stopped)
-		text += out.notes.String() + showUnconfirmed(p.Search)
+		text += out.notes.String() + showUnconfirmed(p.Search) + out.explain(p)
 		if p.Search != nil {
 			out.Events, out.Bytes = p.Search.Cleared, p.Search.Bound.Bytes
 		}
+	}
+	out.UnprovedLemmas = p.UnprovedLemmas
+	if len(p.UnprovedLemmas) > 0 {
+		text += section("Lemmas that were not proved, and so not used:", p.UnprovedLemmas)
 	}
 	if failure != nil {
 		cmd.PrintErrln(describe(failure))

@@ -39,6 +39,15 @@ var largest = Domain{Events: 8, Bytes: 12}
 
 // Follows reports whether it could show that a goal follows from some facts.
 func (d *Decider) Follows(ctx context.Context, facts []Statement, goal *Formula) (bool, error) {
+	g, lits, err := d.query(ctx, facts, goal, witnessesOf(facts))
+	if err != nil {
+		return false, err
+	}
+	solution, err := d.solver.Solve(ctx, g.Asserting(lits...), sat.True)
+	return solution == nil && err == nil, err
+}
+
+func witnessesOf(facts []Statement) witnesses {
 	w := witnesses{needs: map[signed]Domain{}, bounds: map[*Predicate]*Formula{}}
 	for _, fact := range facts {
 		// Two closures may bound each other. To follow both bounds would ask for witnesses without end.
@@ -46,9 +55,14 @@ func (d *Decider) Follows(ctx context.Context, facts []Statement, goal *Formula)
 			w.bounds[p] = And(cmp.Or(w.bounds[p], True), fact.consequence)
 		}
 	}
+	return w
+}
+
+// query returns literals that can all hold if the facts are true and the goal is false.
+func (d *Decider) query(ctx context.Context, facts []Statement, goal *Formula, w witnesses) (*Grounder, []sat.Lit, error) {
 	needed, named := w.count(signed{goal, false}), Domain{Events: d.constants}
 	if needed.max(largest) != largest {
-		return false, ErrTooLarge
+		return nil, nil, ErrTooLarge
 	}
 	domain := named.plus(needed).max(Domain{1, 1})
 	g := d.grounders[domain]
@@ -68,11 +82,10 @@ func (d *Decider) Follows(ctx context.Context, facts []Statement, goal *Formula)
 		lits = append(lits, d.grounded[key])
 	}
 	if err := cmp.Or(ctx.Err(), g.err); err != nil {
-		return false, err
+		return nil, nil, err
 	}
 	g.addCongruence()
-	solution, err := d.solver.Solve(ctx, g.Asserting(lits...), sat.True)
-	return solution == nil && err == nil, err
+	return g, lits, nil
 }
 
 // Satisfiable reports whether some structure of exactly one size makes all the facts true.

@@ -74,6 +74,8 @@ type Grounder struct {
 	closed bool
 	// interpret, if not nil, gives the truth of each atom.
 	interpret func(*Predicate, Arguments) bool
+	// enumerate lists the values that a variable takes.
+	enumerate func(*Sort) []Value
 
 	values   map[*Sort][]Value
 	atoms    map[atom]sat.Lit
@@ -95,7 +97,7 @@ type expansion struct {
 
 func newGrounder(d Domain, closed bool) *Grounder {
 	return &Grounder{
-		Formula: sat.New(), Domain: d, closed: closed,
+		Formula: sat.New(), Domain: d, closed: closed, enumerate: d.Values,
 		values: map[*Sort][]Value{}, atoms: map[atom]sat.Lit{}, expanded: map[expansion]sat.Lit{}, equal: map[[2]Value]sat.Lit{},
 	}
 }
@@ -207,7 +209,7 @@ func (g *Grounder) instantiate(f *Formula, s side) sat.Lit {
 		return sat.Const(!universal)
 	}
 	if g.values[variable.sort] == nil {
-		g.values[variable.sort] = g.Values(variable.sort)
+		g.values[variable.sort] = g.enumerate(variable.sort)
 	}
 	values, old := g.values[variable.sort], variable.value
 	l := g.combine(universal, len(values), func(i int) sat.Lit {

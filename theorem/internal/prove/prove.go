@@ -88,13 +88,19 @@ func IsUnproved(err error) bool {
 	return failed || errors.Is(err, ErrUnsupported) || errors.Is(err, ErrContradiction)
 }
 
-// Prove returns the lemmas that prove a claim.
-func Prove(ctx context.Context, c Claim, solver sat.Solver) ([]Lemma, error) {
+// An Outcome is the attempt at a proof that got furthest.
+type Outcome struct{ attempt *attempt }
+
+// Lemmas returns the steps of a proof that has succeeded.
+func (o Outcome) Lemmas() []Lemma { return o.attempt.lemmas }
+
+// Prove proves a claim, unless it returns an error.
+func Prove(ctx context.Context, c Claim, solver sat.Solver) (Outcome, error) {
 	a, err := prove(ctx, c, solver)
 	if err != nil {
-		return nil, err
+		return Outcome{a}, err
 	}
-	return a.lemmas, a.checkConsistent(ctx)
+	return Outcome{a}, a.checkConsistent(ctx)
 }
 
 // prove tries each order of the premise as the basis of tot, and returns the attempt that got furthest.
@@ -150,6 +156,11 @@ type attempt struct {
 	lemmas     []Lemma
 	goals      []logic.Statement
 	constants  int
+	// stated has the models' lemmas that are still to be proved, and refused a line for each that cannot be tried.
+	stated  []stated
+	refused []string
+	// stuck is the last step tried, if it failed.
+	stuck *Lemma
 	// guess returns the bounds to try for a closure of the conclusion.
 	guess func(*recursion) []guess
 }
@@ -169,16 +180,21 @@ func newAttempt(c Claim, solver sat.Solver) (a *attempt, err error) {
 	if c.sharesView() && (a.premise.writes != nil || !c.Conclusion.Model.MO) {
 		a.conclusion.other = a.premise.translator
 	}
+	a.noteLemmas(c.Premise.Model, a.premise.translator)
 	return a, nil
 }
 
 func (a *attempt) run(ctx context.Context, b basis) error {
+	if err := a.proveLemmas(ctx); err != nil {
+		return err
+	}
 	if err := a.chooseTot(ctx, b); err != nil {
 		return err
 	}
 	if a.claim.Conclusion.Model.MO {
 		a.chooseMO()
 	}
+	a.noteLemmas(a.claim.Conclusion.Model, a.conclusion)
 	return a.showConclusion(ctx)
 }
 
@@ -191,6 +207,9 @@ func (a *attempt) showConclusion(ctx context.Context) error {
 		a.goals = append(a.goals, a.conclusion.statements(axiom, a.tot)...)
 	}
 	if err := a.boundRecursions(ctx, a.conclusion.recursions); err != nil {
+		return err
+	}
+	if err := a.proveLemmas(ctx); err != nil {
 		return err
 	}
 	// A closure that both models have seldom needs a bound, so it gets one only when a goal fails.
@@ -239,8 +258,10 @@ func (a *attempt) show(ctx context.Context, name string, goal formula) error {
 	case err != nil:
 		return err
 	case !follows:
+		a.stuck = &l
 		return &Failure{name}
 	}
+	a.stuck = nil
 	a.lemmas = append(a.lemmas, l)
 	return nil
 }
