@@ -54,7 +54,7 @@ func (p *Proof) explain(ctx context.Context, failed prove.Outcome) error {
 	}
 	for _, closure := range o.Unbounded {
 		o.Suggestions = append(o.Suggestions, fmt.Sprintf(
-			`State "lemma %s <= BOUND" in the model. BOUND must contain its steps, be kept by one more step, and lack a starred pair.`, closure))
+			`State a bound on %s, as "lemma CLOSURE <= BOUND". It must hold of one step, survive one more, and lack a starred pair.`, closure))
 	}
 	if found != nil && o.Figure == nil {
 		o.Suggestions = append(o.Suggestions, "The step needs more events at once than the prover tries. Split its axiom into simpler ones.")
@@ -68,7 +68,7 @@ func (p *Proof) explain(ctx context.Context, failed prove.Outcome) error {
 	larger := p.Search.Bound
 	larger.Events = p.Search.Cleared + 1
 	if larger.check() == nil {
-		o.Suggestions = append(o.Suggestions, fmt.Sprintf("Search further: check %s --events %d %s", p.Name.Theorem, larger.Events, larger.options()))
+		o.Suggestions = append(o.Suggestions, fmt.Sprintf("Search further, with --events %d %s", larger.Events, larger.options()))
 	}
 	p.Obstacle = o
 	return nil

@@ -64,7 +64,9 @@ func (d *Decider) query(ctx context.Context, facts []Statement, goal *Formula, w
 	if needed.max(largest) != largest {
 		return nil, nil, ErrTooLarge
 	}
-	domain := named.plus(needed).max(Domain{1, 1})
+	domain := named.plus(needed).max(Domain{Events: 1})
+	instances, domain := w.instances(facts, domain)
+	domain = domain.max(Domain{Bytes: 1})
 	g := d.grounders[domain]
 	if g == nil {
 		g = newGrounder(domain, false)
@@ -74,6 +76,11 @@ func (d *Decider) query(ctx context.Context, facts []Statement, goal *Formula, w
 	}
 	w.Grounder = g
 	lits := []sat.Lit{w.skolemise(signed{goal, false}, named)}
+	for _, in := range instances {
+		restore := bind([]*Term{in.each}, Arguments{in.event})
+		lits = append(lits, w.skolemise(signed{in.consequence, true}, in.next))
+		restore()
+	}
 	for _, fact := range facts {
 		key := groundedFact{domain, fact.Formula}
 		if _, ok := d.grounded[key]; !ok && ctx.Err() == nil {
@@ -86,6 +93,26 @@ func (d *Decider) query(ctx context.Context, facts []Statement, goal *Formula, w
 	}
 	g.addCongruence()
 	return g, lits, nil
+}
+
+// An instance is a [ForEach] at one event, whose witnesses are the constants from next on.
+type instance struct {
+	Statement
+	event Value
+	next  Domain
+}
+
+// instances returns as many as fit in the largest domain, and a domain with constants of its own for each.
+func (w witnesses) instances(facts []Statement, d Domain) (all []instance, larger Domain) {
+	events := d.Values(Event)
+	for _, fact := range facts {
+		for i := 0; fact.each != nil && i < len(events); i++ {
+			if more := d.plus(w.count(signed{fact.consequence, true})); more.max(largest) == largest {
+				all, d = append(all, instance{fact, events[i], d}), more
+			}
+		}
+	}
+	return all, d
 }
 
 // Satisfiable reports whether some structure of exactly one size makes all the facts true.

@@ -198,10 +198,18 @@ type Statement struct {
 	// Of a Bound, its two sides.
 	bounded     *Predicate
 	consequence *Formula
+	// Of a ForEach, its variable. What is said of that is the consequence.
+	each *Term
 }
 
-// Bound returns the statement that a predicate implies a formula over its parameters. Any other fact that
+// ForEach returns the statement that a formula is true of each event. A [Decider] names the bytes that it says
+// exist, for each event that it has a name for.
+func ForEach(name string, event *Term, f *Formula) Statement {
+	return Statement{Name: name, Formula: Forall(f, event), consequence: f, each: event}
+}
+
+// Bound returns the statement that a predicate implies a formula over its parameters. A plain fact that
 // says something exists is of no use to a [Decider], but this one is, wherever a goal supposes the predicate.
 func Bound(name string, p *Predicate, consequence *Formula) Statement {
-	return Statement{name, Forall(Implies(p.Of(p.Parameters...), consequence), p.Parameters...), p, consequence}
+	return Statement{Name: name, Formula: Forall(Implies(p.Of(p.Parameters...), consequence), p.Parameters...), bounded: p, consequence: consequence}
 }

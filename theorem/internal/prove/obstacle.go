@@ -125,7 +125,7 @@ func (p *picture) draw() *draw.Figure {
 	p.holds, p.events = p.model.Holds(), p.model.Values(logic.Event)
 	// The earlier an event is in its thread, the fewer come before it.
 	slices.SortStableFunc(p.events, func(a, b logic.Value) int { return p.rank(p.sb, a, p.events) - p.rank(p.sb, b, p.events) })
-	p.figure.Events = []draw.Event{{Thread: event.NoThread, Text: "Init"}}
+	p.figure.Events = []draw.Event{{Thread: event.NoThread, Text: "W_I"}}
 	var threads []logic.Value
 	for _, e := range p.events {
 		thread := slices.IndexFunc(threads, func(first logic.Value) bool { return p.holds(p.sameThread, first, e) })

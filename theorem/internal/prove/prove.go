@@ -124,7 +124,8 @@ func prove(ctx context.Context, c Claim, solver sat.Solver) (best *attempt, err 
 		if _, failed := errors.AsType[*Failure](failure); !failed {
 			return a, failure
 		}
-		if best == nil || len(a.lemmas) > len(best.lemmas) {
+		// The basis without an order is a last resort, whose failure tells least.
+		if best == nil || bases[choice].order != nil && len(a.lemmas) > len(best.lemmas) {
 			best, err = a, failure
 		}
 		if choice == len(bases)-1 {
@@ -195,6 +196,9 @@ func (a *attempt) run(ctx context.Context, b basis) error {
 		a.chooseMO()
 	}
 	a.noteLemmas(a.claim.Conclusion.Model, a.conclusion)
+	if err := a.proveLemmas(ctx); err != nil {
+		return err
+	}
 	return a.showConclusion(ctx)
 }
 
@@ -212,15 +216,21 @@ func (a *attempt) showConclusion(ctx context.Context) error {
 	if err := a.proveLemmas(ctx); err != nil {
 		return err
 	}
-	// A closure that both models have seldom needs a bound, so it gets one only when a goal fails.
-	shared := a.conclusion.borrowed
+	// Each effort is made once, when a goal fails. A closure that both models have seldom needs a bound.
+	efforts := []func(context.Context) error{a.tryHarder}
+	if shared := a.conclusion.borrowed; len(shared) > 0 {
+		efforts = slices.Insert(efforts, 0, func(ctx context.Context) error { return a.boundRecursions(ctx, shared) })
+	}
 	for _, goal := range a.goals {
 		err := a.show(ctx, goal.Name, goal.Formula)
-		if IsUnproved(err) && len(shared) > 0 {
-			if err := a.boundRecursions(ctx, shared); err != nil {
+		for ; IsUnproved(err) && len(efforts) > 0; efforts = efforts[1:] {
+			if err := efforts[0](ctx); err != nil {
 				return err
 			}
-			shared, err = nil, a.show(ctx, goal.Name, goal.Formula)
+			if err := a.proveLemmas(ctx); err != nil {
+				return err
+			}
+			err = a.show(ctx, goal.Name, goal.Formula)
 		}
 		if err != nil {
 			return err

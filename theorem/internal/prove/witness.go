@@ -39,7 +39,7 @@ func (a *attempt) extend(comment string, r relation) *logic.Predicate {
 	return tot
 }
 
-// A basis is an order of the premise to make tot from, or nil if it has none.
+// A basis is an order of the premise to make tot from, or nil to make it from sb and asw alone.
 type basis struct {
 	order *logic.Predicate
 	// asItIs says not to move Init to the front.
@@ -57,22 +57,23 @@ func (a *attempt) bases() (all []basis) {
 			all = append(all, basis{order: order, byBarriers: true})
 		}
 	}
-	if a.premise.tot != nil || len(orders) == 0 {
+	if a.premise.tot != nil {
 		orders = append(orders, a.premise.tot)
 	}
 	for _, order := range slices.Backward(orders) {
-		if order != nil && a.premise.view == a.conclusion.view {
+		if a.premise.view == a.conclusion.view {
 			all = append(all, basis{order: order, asItIs: true})
 		}
 		all = append(all, basis{order: order})
 	}
-	return all
+	return append(all, basis{})
 }
 
 func (a *attempt) chooseTot(ctx context.Context, b basis) (err error) {
 	switch order := b.order; {
 	case order == nil:
-		a.tot = a.extend("Init first, and sb", a.between(func(e, f term) formula { return a.sb.Of(e, f) }))
+		// Each asw edge leads forward in time, so those make no cycle with sb.
+		a.tot = a.extend("Init first, sb and asw", a.between(func(e, f term) formula { return or(a.sb.Of(e, f), a.asw.Of(e, f)) }))
 	case b.byBarriers:
 		return a.followBarriers(ctx, order)
 	case a.premise.machine != nil:
