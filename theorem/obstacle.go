@@ -7,6 +7,7 @@ import (
 
 	"github.com/tearfree/tearfree/execution/draw"
 	"github.com/tearfree/tearfree/theorem/internal/prove"
+	"github.com/tearfree/tearfree/theorem/internal/sat"
 )
 
 // An Obstacle says why a theorem is neither proved nor refuted, and what to try next.
@@ -79,7 +80,7 @@ func (p Prover) searchWider(ctx context.Context, t Theorem, proof *Proof) error 
 	first := proof.Search.Bound
 	b := first
 	b.Events, b.Bytes, b.Wide, b.Unaligned = min(first.Events, widerEvents), max(first.Bytes, 8), true, true
-	if t.opaque() || p.Searcher.Method == Enumerate {
+	if t.opaque() || p.Searcher.solver() == sat.Embedded {
 		b.Events = min(b.Events, 2)
 	}
 	if b = t.fit(b); first.Wide && first.Unaligned == b.Unaligned {
@@ -94,5 +95,5 @@ func (p Prover) searchWider(ctx context.Context, t Theorem, proof *Proof) error 
 	return err
 }
 
-// widerEvents is the most accesses in the search among wide and unaligned ones, each of which has 23 ranges.
+// widerEvents is the most accesses in the search among wide and unaligned ones, with an external solver.
 const widerEvents = 3

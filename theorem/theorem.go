@@ -216,7 +216,7 @@ func javaScriptIf(s *model.Semantics, conventions encode.Conventions, test func(
 			c, _ := s.Compiled() // Theorem.check has seen any error
 			return x.JavaScript(c.Layout, conventions)
 		},
-		proving: prove.Side{NoWaitEdges: conventions.NoWaitEdges},
+		proving: prove.Side{NoWaitEdges: conventions.NoWaitEdges, WritesBack: conventions.WritesBack},
 	}
 }
 

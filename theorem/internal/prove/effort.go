@@ -9,6 +9,9 @@ import (
 
 // tryHarder adds the facts that most goals do without, and that make every query larger.
 func (a *attempt) tryHarder(ctx context.Context) error {
+	if a.premise.machine != nil { // where they take seconds, and have not been seen to help
+		return nil
+	}
 	e, _, _, k := variables()
 	a.facts = append(a.facts, logic.ForEach("An access covers some byte.", e, or(not(a.accesses(e)), exists(a.on.Of(e, k), k))))
 

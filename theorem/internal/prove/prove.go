@@ -28,6 +28,8 @@ type Side struct {
 	AnyInit bool
 	// NoWaitEdges hides the asw edges of wait and notify, which the other side sees.
 	NoWaitEdges bool
+	// WritesBack says that a failed compareExchange writes, which on the other side it does not.
+	WritesBack bool
 }
 
 // A Claim is that the executions in a scope which meet a premise meet a conclusion.
@@ -60,7 +62,7 @@ func (c Claim) sharesView() bool {
 		return access.Language{AcqRel: s.Model.AcqRel && c.Scope.AcqRel, Fences: s.Model.Fences && c.Scope.Fences}
 	}
 	sameEdges := c.Premise.NoWaitEdges == c.Conclusion.NoWaitEdges || !c.Scope.ASW
-	return c.Premise.Scheme == nil && sameEdges && c.styleOf(c.Premise) == c.styleOf(c.Conclusion) && seen(c.Premise) == seen(c.Conclusion)
+	return c.Premise.Scheme == nil && !c.Scope.WritesBack && sameEdges && c.styleOf(c.Premise) == c.styleOf(c.Conclusion) && seen(c.Premise) == seen(c.Conclusion)
 }
 
 // A Lemma is a goal that follows from some facts.
@@ -108,8 +110,8 @@ func prove(ctx context.Context, c Claim, solver sat.Solver) (best *attempt, err 
 	if err := checkConclusion(c.Conclusion.Model); err != nil {
 		return nil, err
 	}
-	if c.Scope.WritesBack {
-		return nil, fmt.Errorf("%w: a failed compareExchange writes on one side only", ErrUnsupported)
+	if err := c.checkWriteBacks(); err != nil {
+		return nil, err
 	}
 	if c.Premise.Scheme != nil && c.Scope.Unaligned && c.Conclusion.Model.MO {
 		return nil, fmt.Errorf("%w: a write of the language is not one write of the machine", ErrUnsupported)
@@ -175,7 +177,11 @@ func newAttempt(c Claim, solver sat.Solver) (a *attempt, err error) {
 	if c.sharesView() {
 		a.conclusion = a.premise.view.translator("js.")
 	} else {
-		a.conclusion = a.javaScript("js", c.styleOf(c.Conclusion), c.Conclusion).translator("js.")
+		seen := a.execution
+		if c.Scope.WritesBack {
+			seen = seen.writingBack()
+		}
+		a.conclusion = seen.javaScript("js", c.styleOf(c.Conclusion), c.Conclusion).translator("js.")
 	}
 	// A closure over mo is the same for both only if mo is.
 	if c.sharesView() && (a.premise.writes != nil || !c.Conclusion.Model.MO) {
@@ -191,6 +197,9 @@ func (a *attempt) run(ctx context.Context, b basis) error {
 	}
 	if err := a.chooseTot(ctx, b); err != nil {
 		return err
+	}
+	if a.claim.Scope.WritesBack {
+		a.chooseSources()
 	}
 	if a.claim.Conclusion.Model.MO {
 		a.chooseMO()

@@ -27,9 +27,18 @@ import (
 	"github.com/tearfree/tearfree/unisize/x86"
 )
 
+// withRandomLemma gives some models a lemma, which is as likely false as true.
+func withRandomLemma(roll sketch.Dice, m jsmm.Model) jsmm.Model {
+	rels := []expr.Rel{jsmm.HB, jsmm.SB, jsmm.SB.Star(), jsmm.RF.Plus(), jsmm.RBF, jsmm.RBF.Plus(), jsmm.SW.Or(jsmm.RF), jsmm.Overlap}
+	if roll(2) == 0 {
+		return m
+	}
+	return m.WithLemma("random", rels[roll(len(rels))], rels[roll(len(rels))].Or(rels[roll(len(rels))]))
+}
+
 // randomClaim returns a claim about random models, and the theorem that it is a part of.
 func randomClaim(roll sketch.Dice) (prove.Claim, theorem.Theorem) {
-	m := mutant.RandomModel(roll)
+	m := withRandomLemma(roll, mutant.RandomModel(roll))
 	side := func(m jsmm.Model) prove.Side { return prove.Side{Model: model.Of(m)} }
 	c, t := prove.Claim{Premise: side(m), Conclusion: side(m)}, theorem.SCDRF(m)
 	c.Scope.Unaligned = roll(2) == 0
@@ -38,7 +47,7 @@ func randomClaim(roll sketch.Dice) (prove.Claim, theorem.Theorem) {
 		c.Premise.RaceFree, c.Conclusion = true, prove.Side{Model: model.Of(jsmm.SC), AnyInit: true}
 		c.Premise.NoWaitEdges = !m.Conventions().WaitEdges
 	case 1, 2:
-		other := mutant.RandomModel(roll)
+		other := withRandomLemma(roll, mutant.RandomModel(roll))
 		c.Conclusion, t = side(other), theorem.Includes(other, m)
 		if has := m.Conventions().WaitEdges; has != other.Conventions().WaitEdges {
 			c.Premise.NoWaitEdges, c.Conclusion.NoWaitEdges = !has, has
@@ -70,7 +79,9 @@ func inScope(x *execution.Execution, scope prove.Scope) bool {
 func judge(t *testing.T, roll sketch.Dice, trial prove.Trial, c prove.Claim, claim theorem.Theorem, tally proptest.Tally) string {
 	for range 12 {
 		divisions := sketch.Divisions(1 + roll(4))
-		x := sketch.Random(roll, divisions[roll(len(divisions))], sketch.Space{Bytes: 3, Unaligned: c.Scope.Unaligned, Vocabulary: c.Scope.Vocabulary}).Execution()
+		space := sketch.Space{Bytes: 3, Unaligned: c.Scope.Unaligned, Vocabulary: c.Scope.Vocabulary}
+		space.WritesBack = false // the prover starts from the execution in which a failed compareExchange only reads
+		x := sketch.Random(roll, divisions[roll(len(divisions))], space).Execution()
 		if !inScope(x, c.Scope) {
 			continue
 		}
@@ -135,6 +146,27 @@ func TestTheBoundsOfMachinesAreTrueOfRealExecutions(t *testing.T) {
 			tally.Require(t, 30, "on a machine", "goals true")
 		})
 	}
+}
+
+// The goals are true only if the chosen sources make a valid execution of the same run.
+func TestTheChosenWriteBacksAreReal(t *testing.T) {
+	tally, roll := proptest.Tally{}, rand.New(rand.NewPCG(1, 2)).IntN
+	for _, m := range []jsmm.Model{jsmm.ECMA262, jsmm.SC} {
+		c := prove.Claim{Premise: prove.Side{Model: model.Of(m)}, Conclusion: prove.Side{Model: model.Of(jsmm.Revised), WritesBack: true}}
+		c.Scope.FailedCompareExchange, c.Scope.WritesBack, c.Scope.Filled = true, true, true
+		trial, err := prove.Sabotage(false).Try(t.Context(), c, 0)
+		if err != nil {
+			t.Fatal(err)
+		}
+		// With one more axiom, SC is no longer known to be blind to write-backs.
+		claim := theorem.Includes(jsmm.Revised, m.With(expr.Irreflexive("sb", jsmm.SB)))
+		for range 60 {
+			if fault := judge(t, roll, trial, c, claim, tally); fault != "" {
+				t.Fatal(fault)
+			}
+		}
+	}
+	tally.Require(t, 100, "goals true")
 }
 
 // One false fact is enough for the prover to prove what a search refutes, and both kinds of test notice.
