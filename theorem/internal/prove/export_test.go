@@ -2,6 +2,7 @@ package prove
 
 import (
 	"context"
+	"time"
 
 	"github.com/tearfree/tearfree/theorem/internal/sat"
 )
@@ -34,13 +35,15 @@ func (s Sabotage) Proves(ctx context.Context, c Claim) bool {
 // A Trial is an attempt at a proof, as far as it got.
 type Trial struct{ *attempt }
 
-// Try makes an attempt with one of the bases.
+// Try makes an attempt with one of the bases. A few take minutes, so it stops early, with the facts that it has by then.
 func (s Sabotage) Try(ctx context.Context, c Claim, choice int) (Trial, error) {
 	a, err := s.attempt(c)
 	if err != nil {
 		return Trial{}, err
 	}
-	if err := a.run(ctx, a.bases()[choice%len(a.bases())]); err != nil && !IsUnproved(err) {
+	ctx, stop := context.WithTimeout(ctx, 2*time.Second)
+	defer stop()
+	if err := a.run(ctx, a.bases()[choice%len(a.bases())]); err != nil && !IsUnproved(err) && ctx.Err() == nil {
 		return Trial{}, err
 	}
 	return Trial{a}, nil

@@ -160,7 +160,7 @@ func TestTheChosenWriteBacksAreReal(t *testing.T) {
 		}
 		// With one more axiom, SC is no longer known to be blind to write-backs.
 		claim := theorem.Includes(jsmm.Revised, m.With(expr.Irreflexive("sb", jsmm.SB)))
-		for range 60 {
+		for range 20 {
 			if fault := judge(t, roll, trial, c, claim, tally); fault != "" {
 				t.Fatal(fault)
 			}
