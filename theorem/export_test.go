@@ -60,6 +60,20 @@ func Proves(ctx context.Context, t Theorem, b Bound) (bool, error) {
 	return err == nil, err
 }
 
+// ProveOnly is Prove without the searches and the obstacle.
+func ProveOnly(ctx context.Context, t Theorem, b Bound) (*Proof, error) {
+	proof := &Proof{Name: t.name, solver: Searcher{}.solver()}
+	last, err := proof.cover(ctx, t, t.requiredScope(t.fit(b)))
+	switch {
+	case err == nil:
+		return proof, proof.widen(ctx, t)
+	case prove.IsUnproved(err):
+		proof.UnprovedLemmas = last.UnprovedLemmas()
+		return proof, nil
+	}
+	return nil, err
+}
+
 // Fit returns a bound with the options that the theorem implies, and without those that it cannot honour.
 func (t Theorem) Fit(b Bound) Bound { return t.fit(b) }
 

@@ -63,7 +63,8 @@ func TestALemmaIsProvedBeforeItIsUsed(t *testing.T) {
 	if !slices.Contains(proof.Lemmas(), "By induction, first") || len(proof.UnprovedLemmas) > 0 {
 		t.Error(proof.Lemmas(), proof.UnprovedLemmas)
 	}
-	// Each is false, and would give the theorem. The first is true of one step, and the third of one case.
+	takesSeconds(t)
+	// Each is false, and most would give the theorem. The first is true of one step, and the third of one case.
 	for name, sides := range map[string][2]expr.Rel{
 		"one step": {relay, jsmm.SW.Then(jsmm.SB)},
 		"no step":  {relay, {}},
@@ -71,8 +72,7 @@ func TestALemmaIsProvedBeforeItIsUsed(t *testing.T) {
 		"by byte":  {relay, jsmm.RBF},
 		"no mo":    {relay, jsmm.MO},
 	} {
-		least := theorem.Prover{Bound: theorem.Bound{Events: 1, Bytes: 1}, Searcher: theorem.Searcher{Method: theorem.Embedded}}
-		proof, err := least.Prove(t.Context(), theorem.Includes(relayed.WithLemma(name, sides[0], sides[1]), jsmm.Revised))
+		proof, err := theorem.ProveOnly(t.Context(), theorem.Includes(relayed.WithLemma(name, sides[0], sides[1]), jsmm.Revised), briefly.Bound)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -82,7 +82,10 @@ type verdict interface {
 
 // verdictOn proves a claim, or failing that searches it. It returns nil if the claim does not hold.
 func verdictOn(ctx context.Context, e edit) (v verdict, covers func(mutant.Program) bool, err error) {
-	proof, err := theorem.Prover{Searcher: theorem.Searcher{Jobs: 1}, Bound: e.bound}.Prove(ctx, e.claim)
+	proof, err := theorem.ProveOnly(ctx, e.claim, e.bound)
+	if err == nil && !proof.Proved() {
+		proof.Search, err = theorem.Searcher{Jobs: 1}.Search(ctx, e.claim, e.bound)
+	}
 	small := func(mutant.Program) bool { return true }
 	switch {
 	case err != nil:
