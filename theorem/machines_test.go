@@ -67,8 +67,8 @@ func TestWeakerMachinesAreNotProved(t *testing.T) {
 	for _, claim := range fewerOutsideCI(t, []theorem.Theorem{
 		theorem.Compiles(exampleModel(t, "no-load-buffering"), compile.ARMv8),
 		theorem.Compiles(intoUpdates, compile.ARMv8),
-		theorem.Compiles(jsmm.AcqRelDraft, editedScheme(t, "include: armv8\nacquire-load: LDR")),
-		theorem.Compiles(jsmm.ECMA262, editedScheme(t, "include: power\natomic-load: sync; load; ctrl")),
+		theorem.Compiles(jsmm.AcqRelDraft, editedScheme(t, "include: armv8\nacqrel-load: LDR")),
+		theorem.Compiles(jsmm.ECMA262, editedScheme(t, "include: power\nseqcst-load: sync; load; ctrl")),
 	}) {
 		t.Run(claim.String(), func(t *testing.T) {
 			t.Parallel()

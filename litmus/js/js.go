@@ -24,11 +24,16 @@ import (
 )
 
 // An Extension adds to the language what not every importer wants to link, as wasm.API does. Its zero value adds nothing.
-type Extension = jsfront.Extension
+type Extension struct {
+	sealed //nolint:unused // jsfront reads and writes it
+}
+
+// sealed hides the field from other modules, and from go doc.
+type sealed = jsfront.Extension //nolint:unused // likewise
 
 // Parse returns the program in source. Errors are of type [*litmus.Error], and carry the given name.
 func Parse(name string, source []byte) (*litmus.Program, error) {
-	return ir.Wrap[litmus.Program](jsfront.Parse(name, source, Extension{}))
+	return ir.Wrap[litmus.Program](jsfront.Parse(name, source, jsfront.Extension{}))
 }
 
 // ParseFile is Parse for the content of a file.

@@ -10,7 +10,7 @@ import (
 // ParseRewrite returns the compiler optimisation in a file that calls rewrite(before, after), as
 // docs/rewrites.md describes. Errors are as those of [Parse].
 func ParseRewrite(name string, source []byte) (*litmus.Rewrite, error) {
-	r, err := jsfront.ParseRewrite(name, source, Extension{})
+	r, err := jsfront.ParseRewrite(name, source, jsfront.Extension{})
 	if err != nil {
 		return nil, err
 	}

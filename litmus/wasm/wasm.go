@@ -20,7 +20,10 @@ import (
 )
 
 // API returns what lets a JavaScript program compile and instantiate modules.
-func API() js.Extension { return extension(nil, false) }
+func API() (api js.Extension) {
+	jsfront.SetExtension(&api, extension(nil, false))
+	return api
+}
 
 // Parse returns the program in source. That is a script if the name ends in .wast or .wat, and otherwise
 // JavaScript. Errors are of type [*litmus.Error], and carry the given name.
@@ -32,7 +35,7 @@ func Parse(name string, source []byte) (*litmus.Program, error) {
 }
 
 func parseJavaScript(name string, source []byte) (*litmus.Program, error) {
-	return ir.Wrap[litmus.Program](jsfront.Parse(name, source, API()))
+	return ir.Wrap[litmus.Program](jsfront.Parse(name, source, extension(nil, false)))
 }
 
 // ParseFile is Parse for the content of a file.

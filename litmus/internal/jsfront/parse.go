@@ -37,6 +37,15 @@ type Extension struct{ webAssembly func() eval.WebAssembly }
 // NewExtension returns one that gives each program its own compiler of WebAssembly.
 func NewExtension(webAssembly func() eval.WebAssembly) Extension { return Extension{webAssembly} }
 
+// ExtensionOf returns the extension that a public type embeds.
+func ExtensionOf(public interface{ get() Extension }) Extension { return public.get() }
+
+// SetExtension replaces the extension that a public type embeds.
+func SetExtension(public interface{ set(Extension) }, e Extension) { public.set(e) }
+
+func (e Extension) get() Extension    { return e }
+func (e *Extension) set(to Extension) { *e = to }
+
 // Options say how a script is run.
 type Options struct {
 	Extension Extension

@@ -70,7 +70,7 @@ func (o Options) parse(name string, source []byte) (*ir.Program, error) {
 	if o.Host == "browser" {
 		o.Conditions = append(slices.Clip(o.Conditions), o.Host)
 	}
-	options := jsfront.Options{Extension: o.Extension, Workers: o.Workers, Host: o.Host, Link: o.build}
+	options := jsfront.Options{Extension: jsfront.ExtensionOf(o.Extension), Workers: o.Workers, Host: o.Host, Link: o.build}
 	var scriptErr error
 	if loaderFor(name) == api.LoaderJS && !imports {
 		program, err := jsfront.Lower(jsfront.ScriptOf(file), options)
