@@ -45,6 +45,9 @@ func TestAnObstacleBlamesNoClosureIfTheClaimIsFalse(t *testing.T) {
 	if o := proof.Obstacle; o == nil || o.Figure == nil || len(o.Unbounded) > 0 || !strings.Contains(o.String(), "--events 3") {
 		t.Error(proof, o)
 	}
+	if !strings.Contains(proof.String(), "is not proved, but has no counterexample up to 2 accesses") {
+		t.Error(proof)
+	}
 }
 
 func TestWideAndUnalignedAccessesAreSearchedBeforeGivingUp(t *testing.T) {

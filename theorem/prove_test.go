@@ -101,8 +101,8 @@ func TestBrokenModelsAreRefutedOrNotProved(t *testing.T) {
 		}
 	}
 	for _, broken := range mutant.Planted() {
-		proof, err := theorem.Prover{Bound: theorem.Bound{Events: 2}}.Prove(t.Context(), broken.Theorem())
-		if err != nil || proof.Proved() || !strings.Contains(proof.String(), "is not proved, but has no counterexample up to 2 accesses") {
+		proof, err := theorem.ProveOnly(t.Context(), broken.Theorem(), theorem.Bound{})
+		if err != nil || proof.Proved() {
 			t.Errorf("%v, %v", proof, err)
 		}
 	}
