@@ -54,10 +54,14 @@ func (a *attempt) followBarriers(ctx context.Context, order *logic.Predicate) er
 		return err
 	}
 	a.tot = a.extend("Init first, sb, and coherence between SeqCst events", a.between(func(e, f term) formula { return or(a.sb.Of(e, f), coherent.Of(e, f)) }))
-	reaches, err := a.reaching(ctx)
-	if err == nil {
-		a.byBarriers = []guess{a.passesBarrier(reaches)}
+	bound, err := a.byLeadingBarrier(ctx)
+	if IsUnproved(err) {
+		bound, err = a.byTrailingBarrier(ctx, order)
 	}
+	// A goal with two paths of hb would need too many events at once. What it needs of each is coherence.
+	keeps := a.define("keeps-coherence", "b does not come before a in coherence.", not(a.precedes(f, e)), e, f)
+	bound.then = &guess{name: "agrees with coherence", relation: a.within(keeps)}
+	a.byBarriers = []guess{bound}
 	return err
 }
 
@@ -71,30 +75,15 @@ func (a *attempt) showWithoutRecursions(ctx context.Context, name string, goal f
 	return a.show(ctx, name, goal)
 }
 
-// reaching returns the predicate that the carrier leads from a's write to all from b on in b's thread. Its laws are
-// proved and its definition is then forgotten, since the decider cannot name a witness for each value of another.
-func (a *attempt) reaching(ctx context.Context) (*logic.Predicate, error) {
-	m, carrier := a.premise.machine, a.carrier()
-	w, f, c, _ := variables()
-	g, _, _ := m.nodes()
-	comment := carrier.Name + " leads from a's write to all from b on."
-	leadsTo := func(events formula) formula {
-		return forall(implies(and(m.isTimed(g), events), carrier.Of(m.step(w, lower.WriteSlot), g)), g)
-	}
-	body := leadsTo(a.upTo(f, g.Event()))
-	defined, opaque := a.define("leads-on", comment, body, w, f), a.declare("reaches", comment, w, f)
-	a.meanings = append(a.meanings, meaning{predicates: []*logic.Predicate{opaque}, bodies: []formula{body}})
-	laws := func(p *logic.Predicate) formula {
-		return and(
-			forall(implies(a.synchronises(w, f), p.Of(w, f)), w, f),
-			forall(implies(and(p.Of(w, f), or(a.sb.Of(f, c), a.synchronises(f, c))), p.Of(w, c)), w, f, c),
-			forall(implies(p.Of(w, f), leadsTo(equal(f, g.Event()))), w, f))
-	}
-	name := "After a SeqCst write is read by a SeqCst read, " + carrier.Name + " has all that follows"
-	if err := a.show(ctx, name, laws(defined)); err != nil {
+// abstract proves some laws of a relation on events, and returns a predicate of which only those are known.
+// That spares the decider the relation's own witnesses, which it cannot name for each value of another variable.
+func (a *attempt) abstract(ctx context.Context, defined *logic.Predicate, laws func(*logic.Predicate) formula) (*logic.Predicate, error) {
+	if err := a.show(ctx, "The laws of "+defined.Name, laws(defined)); err != nil {
 		return nil, err
 	}
-	a.assume(name+", as shown above.", laws(opaque))
+	opaque := a.declare(defined.Name+"-abstract", defined.Comment, defined.Parameters...)
+	a.meanings = append(a.meanings, meaning{predicates: []*logic.Predicate{opaque}, bodies: []formula{defined.Body}})
+	a.assume("The laws of "+defined.Name+", as shown above.", laws(opaque))
 	return opaque, nil
 }
 
@@ -102,23 +91,70 @@ func (x *execution) synchronises(w, r term) formula {
 	return and(x.isSeqCst(w), x.isSeqCst(r), x.rf.Of(w, r))
 }
 
-// passesBarrier is the bound of hb. A path that leaves its thread stays with the SeqCst accesses of one location,
-// or else has a SeqCst write with a barrier before it, which reaches b.
-func (a *attempt) passesBarrier(reaches *logic.Predicate) guess {
-	e, f, u, k := variables()
-	w, s := logic.Var("w", logic.Event), logic.Var("s", logic.Event)
-	seen := and(a.isSeqCst(e), exists(and(or(equal(e, s), a.writesBefore(e, s)), a.synchronises(s, u)), s))
-	barrier := exists(and(a.sb.Of(u, w), a.isSeqCst(w), a.writes.Of(w), reaches.Of(w, f)), w)
-	passes := a.define("passes-barrier", "a is before b in one thread, or by one location, or by a barrier.",
-		or(a.sb.Of(e, f), exists(or(and(seen, a.upTo(u, f)), and(or(equal(u, e), seen), barrier)), u)), e, f)
+func (x *execution) isSeqCstWrite(w term) formula { return and(x.isSeqCst(w), x.writes.Of(w)) }
 
-	// A goal with two such paths would need too many events at once. What it needs of each is coherence.
-	older := or(a.fresh.Of(k, f), exists(and(a.rbf.Of(k, w, f), a.writesBefore(w, e)), w))
-	stale := and(a.writes.Of(e), not(equal(e, f)), exists(and(a.on.Of(e, k), older), k))
-	coherent := a.define("keeps-coherence", "b is not read by a, does not write before a, and reads no write before a.",
-		not(or(a.rf.Of(f, e), a.writesBefore(f, e), stale)), e, f)
-	return guess{
-		name: "is sb, stays at one location, or passes a barrier", relation: a.within(passes),
-		then: &guess{name: "agrees with coherence", relation: a.within(coherent)},
+// seen says that r synchronises with the SeqCst write w, or with a later write to its location.
+func (a *attempt) seen(w, r term) formula {
+	s := logic.Var("s", logic.Event)
+	return and(a.isSeqCst(w), exists(and(or(equal(w, s), a.writesBefore(w, s)), a.synchronises(s, r)), s))
+}
+
+// precedes says that e is read by f, writes before f, or reads a write before f.
+func (a *attempt) precedes(e, f term) formula {
+	s, k := logic.Var("s", logic.Event), logic.Var("k", logic.Byte)
+	older := or(a.fresh.Of(k, e), exists(and(a.rbf.Of(k, s, e), a.writesBefore(s, f)), s))
+	return or(a.rf.Of(e, f), a.writesBefore(e, f), and(a.writes.Of(f), not(equal(e, f)), exists(and(a.on.Of(f, k), older), k)))
+}
+
+// byLeadingBarrier returns the bound of hb where only the barrier before a write need be a full one, as on POWER.
+// A path that leaves its thread stays at one location, or has such a write, from which the carrier reaches b.
+func (a *attempt) byLeadingBarrier(ctx context.Context) (guess, error) {
+	m, carrier := a.premise.machine, a.carrier()
+	e, f, u, _ := variables()
+	w := logic.Var("w", logic.Event)
+	g, _, _ := m.nodes()
+	leadsTo := func(events formula) formula {
+		return forall(implies(and(m.isTimed(g), events), carrier.Of(m.step(w, lower.WriteSlot), g)), g)
 	}
+	defined := a.define("reaches", carrier.Name+" leads from a's write to all from b on.", leadsTo(a.upTo(f, g.Event())), w, f)
+	reaches, err := a.abstract(ctx, defined, func(p *logic.Predicate) formula {
+		return and(
+			forall(implies(a.synchronises(w, f), p.Of(w, f)), w, f),
+			forall(implies(and(p.Of(w, f), or(a.sb.Of(f, u), a.synchronises(f, u))), p.Of(w, u)), w, f, u),
+			forall(implies(p.Of(w, f), leadsTo(equal(f, g.Event()))), w, f))
+	})
+	if err != nil {
+		return guess{}, err
+	}
+	barrier := exists(and(a.sb.Of(u, w), a.isSeqCstWrite(w), reaches.Of(w, f)), w)
+	passes := a.define("passes-barrier", "a is before b in one thread, or by one location, or by a barrier.",
+		or(a.sb.Of(e, f), exists(or(and(a.seen(e, u), a.upTo(u, f)), and(or(equal(u, e), a.seen(e, u)), barrier)), u)), e, f)
+	return guess{name: "is sb, stays at one location, or passes a barrier", relation: a.within(passes)}, nil
+}
+
+// byTrailingBarrier returns the bound of hb where a full barrier follows each SeqCst read too, as on ARMv7.
+// A path that leaves its thread ends after such a read, and the machine's order has a before a write that it has seen.
+func (a *attempt) byTrailingBarrier(ctx context.Context, order *logic.Predicate) (guess, error) {
+	m := a.premise.machine
+	e, f, u, _ := variables()
+	w := logic.Var("w", logic.Event)
+	g, _, _ := m.nodes()
+	write := func(e term) term { return m.step(e, lower.WriteSlot) }
+	c := g.Event()
+	// Of an RMW, it is the write that counts.
+	earlier := and(m.isTimed(g), or(equal(c, e), a.precedes(c, e)), implies(a.writes.Of(c), equal(g, write(c))))
+	body := and(a.isSeqCstWrite(w), forall(implies(earlier, order.Of(g, write(w))), g))
+	defined := a.define("carried", order.Name+" has a, and what precedes a in coherence, before b's SeqCst write.", body, e, w)
+	carried, err := a.abstract(ctx, defined, func(p *logic.Predicate) formula {
+		return and(
+			forall(implies(and(or(equal(u, e), a.seen(e, u)), a.sb.Of(u, w), a.isSeqCstWrite(w)), p.Of(e, w)), e, u, w),
+			forall(implies(and(p.Of(e, w), a.isSeqCstWrite(f), order.Of(write(w), write(f))), p.Of(e, f)), e, w, f),
+			forall(implies(p.Of(e, w), body), e, w))
+	})
+	if err != nil {
+		return guess{}, err
+	}
+	follows := a.define("follows-barrier", "a is before b in one thread, or is carried to a write that b's thread has seen.",
+		or(a.sb.Of(e, f), exists(and(or(equal(w, e), carried.Of(e, w)), a.seen(w, u), a.upTo(u, f)), w, u)), e, f)
+	return guess{name: "is sb, or ends after a read that has seen what a barrier carried", relation: a.within(follows)}, nil
 }
