@@ -23,7 +23,7 @@ import (
 // The names of the two texts that the page edits, as errors give them. The model's own name is edited.
 const (
 	programFile = "program"
-	scriptFile = "program.wast"
+	scriptFile  = "program.wast"
 	modelFile   = "edited.cat"
 	edited      = "edited"
 )
@@ -34,7 +34,7 @@ type Request struct {
 	Action  string
 	Program string
 	Machine bool // the program is in herd's format
-	Wast bool // it is a script or a module of WebAssembly
+	Wast    bool // it is a script or a module of WebAssembly
 	Edited  string
 	// Models are the columns of run. The other actions take one.
 	Models []string
