@@ -70,7 +70,7 @@ func (a *attempt) showWithoutRecursions(ctx context.Context, name string, goal f
 	all := a.facts
 	defer func() { a.facts = all }()
 	a.facts = slices.DeleteFunc(slices.Clone(all), func(fact logic.Statement) bool {
-		return slices.ContainsFunc(a.premise.recursions, func(r *recursion) bool { return slices.ContainsFunc(r.predicates, fact.Formula.Mentions) })
+		return slices.ContainsFunc(a.premise.recursions, func(r *recursion) bool { return slices.ContainsFunc(r.predicates, fact.Mentions) })
 	})
 	return a.show(ctx, name, goal)
 }
