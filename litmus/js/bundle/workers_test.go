@@ -162,6 +162,10 @@ assert(false as boolean);`},
 	{name: "and be known", want: "a worker's code that depends on memory", archive: onNode("start(); new Worker(`${Atomics.load(x, 0)}`, { eval: true });", "")},
 	{name: "and be sound", want: "worker.js:3:", archive: onNode("start();", "let = ;")},
 	{name: "the rest of Node.js is refused", want: "worker.js:3:1: net.connect is not supported", archive: onNode("start();", "require('node:net').connect();")},
+	{name: "a listener of process that could run is refused", want: "the exit event of process is not supported", archive: onNode("start(); process.once('exit', () => assert(false));", "")},
+	{name: "in a worker too", want: "the uncaughtException event of process", archive: onNode("start();", "process.on('uncaughtException', () => {});")},
+	{name: "but not one for a signal", want: "ok No listener of process runs", archive: onNode("start(); process.on('SIGINT', () => {});", "")},
+	{name: "nor one in a litmus file", want: "ok No listener of process runs", archive: asLitmus("process.on('exit', () => {}); thread(() => {});")},
 	{name: "a program has one host", want: "are not supported in one program", archive: inBrowser("new (require('node:worker_threads').Worker)('./worker.js');", "")},
 }
 

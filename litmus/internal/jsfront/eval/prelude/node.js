@@ -29,7 +29,11 @@ process.stdout = {};
 process.stdout.write = function () { return true; };
 process.stderr = process.stdout;
 
-process.on = function () {
+process.on = function (type) {
+  // A program can cause these by itself, so to ignore their listeners would hide some of its code.
+  const own = ["exit", "beforeExit", "uncaughtException", "uncaughtExceptionMonitor", "unhandledRejection", "rejectionHandled",
+    "multipleResolves", "warning", "worker", "workerMessage", "newListener", "removeListener"];
+  if (($agent.$pending || $agent.$worker) && own.includes(type)) $refuse(`a listener for the ${type} event of process is not supported`);
   $assume("No listener of process runs, not even for an uncaught exception.");
   return this;
 };
