@@ -166,6 +166,13 @@ assert(false as boolean);`},
 	{name: "in a worker too", want: "the uncaughtException event of process", archive: onNode("start();", "process.on('uncaughtException', () => {});")},
 	{name: "but not one for a signal", want: "ok No listener of process runs", archive: onNode("start(); process.on('SIGINT', () => {});", "")},
 	{name: "nor one in a litmus file", want: "ok No listener of process runs", archive: asLitmus("process.on('exit', () => {}); thread(() => {});")},
+	{name: "a Worker cannot be sent", want: "throw DataCloneError", archive: onNode("const w = start(); w.postMessage({ w });", "")},
+	{name: "nor in a browser", want: "throw DataCloneError", archive: inBrowser("w.postMessage([w]);", "")},
+	{name: "a timer is not sent", want: "cloning an instance of Timer is not supported", archive: onNode("start({ t: setTimeout(() => {}) });", "")},
+	{name: "nor an heir of a host's class", want: "cloning an instance of EventEmitter", archive: onNode("start({ e: new (class extends require('events') {})() });", "")},
+	{name: "nor an iterator", want: "cloning an instance of Array Iterator", archive: onNode("start({ i: [].values() });", "")},
+	{name: "nor process", want: "cloning a built-in object", archive: onNode("start({ process });", "")},
+	{name: "but its environment is", want: "ok", archive: onNode("start({ env: process.env });", "")},
 	{name: "a program has one host", want: "are not supported in one program", archive: inBrowser("new (require('node:worker_threads').Worker)('./worker.js');", "")},
 }
 

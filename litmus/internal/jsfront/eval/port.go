@@ -33,6 +33,7 @@ func portNatives() []entry {
 			old := m.bufferOf(c.arg(0))
 			return m.allocate(&object{traits: old.traits, prototype: m.realm.resolve("ArrayBuffer.prototype").ref(), slots: slices.Clone(old.slots)}).val()
 		}},
+		{path: "$isBuiltIn", run: func(m *machine, c call) val { return boolean(c.arg(0).ref() < m.realm.size) }},
 		{path: "$isDetached", run: func(m *machine, c call) val { return boolean(m.bufferOf(c.arg(0)).detached) }},
 	}
 	for i := range entries {

@@ -14,6 +14,7 @@ function $badTransfer(why, code) {
 // buffers of the list, unusable. The sender is a port that may not be among them.
 function $envelope(v, list, sender) {
   const transfer = list == null ? [] : [...list].filter((item) => !item?.$untransferable), copies = new Map(), ports = [];
+  copies.$checksHost = $pin(!!sender || $startsWorkers()); // a litmus file's own structuredClone makes such objects plain
   transfer.forEach((item, i) => {
     const isPort = $isObject(item) && item.$id !== undefined;
     if (!isPort && ($classOf(item) !== "buffer" || item.$shared)) $badTransfer("this cannot be transferred", "ERR_INVALID_TRANSFER_OBJECT");
@@ -63,9 +64,20 @@ function $clone(v, copies) {
   if (v.$collects || $isPromise(v) || v.$coroutine || (v.$href && $host() === "browser")) $cannotClone("this object cannot be cloned");
   if (v instanceof DOMException || v.$parts) $refuse(`cloning a ${v.constructor.name} is not supported`);
   if (v.$isError) return $cloneError(v, keep, inner);
+  if (copies.$checksHost) $requireOrdinary(v);
   const copy = keep(Array.isArray(v) ? new Array(v.length) : {});
   for (const key of $keys(v)) $put(copy, key, 7, inner(v[key]));
   return copy;
+}
+
+// The objects of a host have state that the prelude keeps out of sight, and on which their cloning depends.
+function $requireOrdinary(v) {
+  if (v.$firstPort !== undefined) $cannotClone("a Worker cannot be cloned");
+  if (v === process.env || v === exports) return;
+  if ($isBuiltIn(v)) $refuse("cloning a built-in object, such as process or console, is not supported");
+  for (let p = $getPrototype(v); p !== null && p !== Object.prototype && p !== Array.prototype; p = $getPrototype(p)) {
+    if ($isBuiltIn(p)) $refuse(`cloning an instance of ${p[Symbol.toStringTag] ?? p.constructor.name} is not supported`);
+  }
 }
 
 // Of an error's own properties, only its message and its cause are kept.
