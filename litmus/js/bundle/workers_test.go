@@ -173,6 +173,7 @@ assert(false as boolean);`},
 	{name: "nor an iterator", want: "cloning an instance of Array Iterator", archive: onNode("start({ i: [].values() });", "")},
 	{name: "nor process", want: "cloning a built-in object", archive: onNode("start({ process });", "")},
 	{name: "but its environment is", want: "ok", archive: onNode("start({ env: process.env });", "")},
+	{name: "a port's listeners are not removed all at once", want: "removeAllListeners is not supported", archive: onNode("start();", "parentPort.on('message', () => {}).removeAllListeners();")},
 	{name: "a program has one host", want: "are not supported in one program", archive: inBrowser("new (require('node:worker_threads').Worker)('./worker.js');", "")},
 }
 

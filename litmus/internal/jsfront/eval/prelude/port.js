@@ -181,6 +181,10 @@ MessagePort.prototype.off = function (type, f) {
 };
 
 MessagePort.prototype.removeAllListeners = function (type) {
+  // Unlike off, this leaves the port running in Node.js 20, so that its thread never ends.
+  if ((type === undefined || type === "message") && this.$events?.message?.length > 0) {
+    $refuse("removeAllListeners is not supported for the message listeners of a port: use off");
+  }
   for (const each of type === undefined ? $keys(this.$events ?? {}) : [type]) {
     for (const { f, capture } of [...$listeners(this, each)]) $call(EventTarget.prototype.removeEventListener, this, each, f, capture);
   }
