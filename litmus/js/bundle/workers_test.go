@@ -174,6 +174,9 @@ assert(false as boolean);`},
 	{name: "nor process", want: "cloning a built-in object", archive: onNode("start({ process });", "")},
 	{name: "but its environment is", want: "ok", archive: onNode("start({ env: process.env });", "")},
 	{name: "a port's listeners are not removed all at once", want: "removeAllListeners is not supported", archive: onNode("start();", "parentPort.on('message', () => {}).removeAllListeners();")},
+	{name: "a worker has no resource limits", want: "the resourceLimits of a worker", archive: onNode("new Worker('./worker.js', { resourceLimits: { stackSizeMb: 1 } });", "")},
+	{name: "nor flags", want: "the execArgv of a worker", archive: onNode("new Worker('./worker.js', { execArgv: ['--unhandled-rejections=none'] });", "")},
+	{name: "but may have empty ones", want: "ok", archive: onNode("new Worker('', { eval: true, execArgv: [], resourceLimits: {}, stdout: false });", "")},
 	{name: "a program has one host", want: "are not supported in one program", archive: inBrowser("new (require('node:worker_threads').Worker)('./worker.js');", "")},
 }
 

@@ -100,10 +100,9 @@ function $NodeWorker(source, options = {}) {
   if (!new.target) throw new TypeError("Worker needs new");
   $call($EventEmitter, this);
   const message = $envelope(options.workerData, options.transferList);
-  if (options.execArgv?.length > 0) $assume("The execArgv of a worker makes no difference.");
   const id = $newThreadId(), env = {};
   for (const name of $keys($refuseOpaque(options.env) ?? process.env)) env[name] = `${(options.env ?? process.env)[name]}`;
-  if (options.argv?.length > 0) $refuse("the argv of a worker is not supported");
+  $checkWorkerOptions(options);
   message.settings = { id, env, environment: $envelope($agent.$environment).data };
   const first = options.eval ? $newWorker("node", "", `${source}`) : $workerFrom("node", $urlOfScript(source));
   this.$firstPort = first;
@@ -128,6 +127,12 @@ function $NodeWorker(source, options = {}) {
 }
 
 inherit($NodeWorker, $EventEmitter);
+
+// Each of these options can change what a worker does, or when it ends.
+function $checkWorkerOptions(options) {
+  for (const name of ["argv", "execArgv", "resourceLimits"]) if ($keys(options[name] ?? {}).length > 0) $refuse(`the ${name} of a worker is not supported`);
+  for (const name of ["stdin", "stdout", "stderr"]) if (options[name]) $refuse(`the ${name} of a worker is not supported`);
+}
 
 // The workers of the main thread count from 1, as in Node.js. Any others have ids that are merely distinct.
 function $newThreadId() {
