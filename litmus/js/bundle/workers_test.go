@@ -177,6 +177,8 @@ assert(false as boolean);`},
 	{name: "a worker has no resource limits", want: "the resourceLimits of a worker", archive: onNode("new Worker('./worker.js', { resourceLimits: { stackSizeMb: 1 } });", "")},
 	{name: "nor flags", want: "the execArgv of a worker", archive: onNode("new Worker('./worker.js', { execArgv: ['--unhandled-rejections=none'] });", "")},
 	{name: "but may have empty ones", want: "ok", archive: onNode("new Worker('', { eval: true, execArgv: [], resourceLimits: {}, stdout: false });", "")},
+	{name: "an error arrives without its functions", want: "ok", archive: onNode("start().on('error', (e) => assert(e.n === 1 && !('f' in e)));", "throw Object.assign(new Error('e'), { n: 1, f() {} });")},
+	{name: "unless they lie deeper", want: "an uncaught exception of a worker that cannot be cloned", archive: onNode("start().on('error', () => {});", "throw { f() {} };")},
 	{name: "a program has one host", want: "are not supported in one program", archive: inBrowser("new (require('node:worker_threads').Worker)('./worker.js');", "")},
 }
 

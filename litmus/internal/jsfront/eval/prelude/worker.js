@@ -27,12 +27,26 @@ function $runWorker(script, firstPort) {
   } catch (error) {
     // A failed assertion is a fault, even if the parent only prints it.
     if (error?.name === "AssertionError") $uncaught(error);
-    const message = $envelope(error);
-    if (error?.$isError) for (const key of $keys(error)) $put(message.data, key, 7, $envelope(error[key]).data);
-    if (error?.$isError && error.name !== message.data.name) $put(message.data, "name", 5, error.name);
+    const message = $errorEnvelope(error);
     $send(firstPort + 3, 3, $pin($isHeard(firstPort, "online") ? 1 : 0), message);
     $exitThread(1);
     $endThread();
+  }
+}
+
+// Node.js sends an uncaught error with its properties, but for functions and symbols. If that fails, it sends some description.
+function $errorEnvelope(error) {
+  try {
+    const message = $envelope(error);
+    if (!error?.$isError) return message;
+    for (const key of $keys(error)) {
+      const value = error[key];
+      if (typeof value !== "function" && typeof value !== "symbol") $put(message.data, key, 7, $envelope(value).data);
+    }
+    if (error.name !== message.data.name) $put(message.data, "name", 5, error.name);
+    return message;
+  } catch {
+    $refuse("an uncaught exception of a worker that cannot be cloned is not supported");
   }
 }
 
