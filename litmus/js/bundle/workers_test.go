@@ -179,6 +179,8 @@ assert(false as boolean);`},
 	{name: "but may have empty ones", want: "ok", archive: onNode("new Worker('', { eval: true, execArgv: [], resourceLimits: {}, stdout: false });", "")},
 	{name: "an error arrives without its functions", want: "ok", archive: onNode("start().on('error', (e) => assert(e.n === 1 && !('f' in e)));", "throw Object.assign(new Error('e'), { n: 1, f() {} });")},
 	{name: "unless they lie deeper", want: "an uncaught exception of a worker that cannot be cloned", archive: onNode("start().on('error', () => {});", "throw { f() {} };")},
+	{name: "the only new Worker may throw", want: "throw must be absolute", archive: onNode("new Worker('worker.js');", "")},
+	{name: "also for its data", want: "throw DataCloneError", archive: onNode("start({ f() {} });", "")},
 	{name: "a program has one host", want: "are not supported in one program", archive: inBrowser("new (require('node:worker_threads').Worker)('./worker.js');", "")},
 }
 

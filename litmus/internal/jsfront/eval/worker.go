@@ -54,6 +54,7 @@ func workerNatives() []entry {
 		{path: "$mayBlock", run: func(m *machine, _ call) val { return boolean(!m.mayNotBlock) }},
 		{path: "$hostIsKnown", run: func(m *machine, _ call) val { return boolean(m.mail.hostIsKnown) }},
 		{path: "$startsWorkers", run: func(m *machine, _ call) val { return boolean(m.startsWorkers()) }},
+		{path: "$beginWorker", run: (*machine).beginWorker},
 		{path: "$newWorker", run: (*machine).newWorker},
 		{path: "$exit", run: (*machine).exit},
 		{path: "$terminate", run: (*machine).terminate},
@@ -158,8 +159,9 @@ func (m *machine) resolveURL(c call) val {
 // errOtherHost ends the evaluation of a whole program for which the wrong host was guessed.
 var errOtherHost = errors.New("the global Worker and that of node:worker_threads are not supported in one program")
 
-// newWorker is $newWorker(host, path, text), and gives its first port.
-func (m *machine) newWorker(c call) val {
+// beginWorker is $beginWorker(host). It comes before anything in a constructor can throw, since a program that
+// only tries to start a worker is a whole program too.
+func (m *machine) beginWorker(c call) val {
 	host := Host(c.arg(0).String())
 	switch {
 	case m.role != threadRole && m.role != setupRole:
@@ -175,6 +177,12 @@ func (m *machine) newWorker(c call) val {
 		m.mail.hostIsKnown = true
 		m.startAgain()
 	}
+	return undefined
+}
+
+// newWorker is $newWorker(host, path, text), and gives its first port.
+func (m *machine) newWorker(c call) val {
+	host := Host(c.arg(0).String())
 	source := Source{Text: m.knownText(c.arg(2))}
 	if name := m.knownText(c.arg(1)); name != "" {
 		source = Source{Path: name}

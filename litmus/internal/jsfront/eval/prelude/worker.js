@@ -112,6 +112,7 @@ function $excuse(promise) {
 
 function $NodeWorker(source, options = {}) {
   if (!new.target) throw new TypeError("Worker needs new");
+  $beginWorker("node");
   $call($EventEmitter, this);
   const message = $envelope(options.workerData, options.transferList);
   const id = $newThreadId(), env = {};
@@ -263,6 +264,7 @@ function $threadsModule() {
 
 function $WebWorker(source, options) {
   if (!new.target) throw new TypeError("Worker needs new");
+  $beginWorker("browser");
   // A path starts at the script of the thread, and / is the folder of the program.
   const base = $agent.$worker ? `${globalThis.location}` : $fileURL($mainFile()), name = `${source}`;
   const first = $workerFrom("browser", name[0] === "/" ? new URL("." + name, $fileURL($mainFile())) : new URL(name, base));
