@@ -51,7 +51,7 @@ func TestMixedSizeRISCVIsTheManuals(t *testing.T) {
 		"needs atomicity": "drop atomicity",
 		"is weaker":       "acyclic ppo | rf | fr | co | [R]; po-loc as global-memory-order",
 	} {
-		broken[name] = editedRISCV(t, `include "riscv" `+edit)
+		broken[name] = editedRISCV(t, `RISCV_MIXED "" include "riscv" `+edit)
 	}
 	proptest.Check(t, 400, func(t *rapid.T) {
 		p := oracle.Draw(t, oracle.RollRISCV)
@@ -85,7 +85,8 @@ func TestMixedSizeRISCV(t *testing.T) {
 func TestAFileChoosesTheSizesOfRISCV(t *testing.T) {
 	mixed := file("RISCV", "0:x5=x; 0:x9=1;", "exists 0:x7=1", "amoadd.w x0,x9,(x5); lb x7,0(x5)")
 	for source, takesIt := range map[string]bool{
-		`include "riscv"`:                              true,
+		`include "riscv"`:                              false,
+		`RISCV_MIXED "" include "riscv"`:               true,
 		`RISCV_MIXED "" acyclic po | rf | fr | co`:     true,
 		`include "riscv-unisize"`:                      false,
 		`RISCV "" include "riscv"`:                     false,

@@ -50,7 +50,11 @@ func TestBuiltInModelsReadBack(t *testing.T) {
 			t.Fatal(err)
 		}
 		renamed := strings.ReplaceAll(text, " as ", " as my-")
-		for _, source := range []string{text, renamed, fmt.Sprintf("include %q", m), text + "show po"} {
+		included := fmt.Sprintf("include %q", m)
+		if strings.HasPrefix(text, "RISCV_MIXED") {
+			included = "RISCV_MIXED " + included
+		}
+		for _, source := range []string{text, renamed, included, text + "show po"} {
 			read, err := cat.Parse("copy.cat", []byte(source))
 			if err != nil {
 				t.Fatalf("%v\n%s", err, source)

@@ -210,3 +210,16 @@ func TestHerdReadsPrintedModels(t *testing.T) {
 		}
 	}
 }
+
+func TestAStoredFileEditsUniSizeRISCV(t *testing.T) {
+	const readsOutOfOrder = `RISCV CoRR
+{ 0:x5=1; 0:x6=x; 1:x6=x; }
+P0          | P1          ;
+sw x5,0(x6) | lw x7,0(x6) ;
+            | lw x8,0(x6) ;
+exists (1:x7=1 /\ 1:x8=0)`
+	const edit = `include "riscv" redefine po-loc = po-loc \ (R * R)`
+	for _, title := range []string{"", `RISCV "" `} {
+		expectVerdict(t, openFiles(t, "m.cat", title+edit), readsOutOfOrder, litmus.Sometimes)
+	}
+}

@@ -341,6 +341,11 @@ func (r *reader) include(name *expression) error {
 
 // includeBuiltIn reads the printed form of a model, so that a file gets from it just what it shows.
 func (r *reader) includeBuiltIn(name *expression, m Model) error {
+	// Only a file that asks for it gets mixed-size RISC-V, since stored files were written for the uni-size model.
+	wantsMixed := r.definition.Architecture == arch.RISCV && r.definition.Family == model.MixedSize
+	if s, _ := semanticsOf(m); s.Architecture == arch.RISCV && !wantsMixed { // it is built in
+		m = uniSizeOf(arch.RISCV)
+	}
 	for _, s := range catalog.UniSize() { // a uni-size file gets the uni-size form of its architecture's model
 		if d := r.definition; d.Family == model.UniSize && m.String() == string(d.Architecture) && traitsOf(s).Herd == d.Architecture.Traits().Herd {
 			m = s
