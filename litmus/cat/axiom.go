@@ -55,12 +55,16 @@ func (r *reader) axiom(p *parser, form *expression) error {
 		return form.errorf("%w", limit.Exceeded(maxAxioms, "axioms in a model"))
 	}
 	// A file that has been read to its end is an included one. Within one file, axioms may share a name.
-	// To herd a name is only a label, so its files lose no axiom to one.
+	// Only a built-in model loses an axiom to a name: in stored files, as in herd's, a name is just a label.
 	author := r.authors[slug(name)]
-	if author != nil && author.finished && (author.isBuiltIn || !r.isHerdHardware()) {
+	isIncluded := author != nil && author.finished
+	if isIncluded && author.isBuiltIn {
 		r.definition = r.definition.Splice(name, a)
 		r.part.replaced = appendNew(r.part.replaced, shown)
 	} else {
+		if isIncluded {
+			shown += fmt.Sprintf(" (beside that of %s, which stays unless it is dropped first)", filepath.Base(author.file.Name))
+		}
 		r.definition.Axioms = append(r.definition.Axioms, a)
 		r.part.added = appendNew(r.part.added, shown)
 	}

@@ -117,7 +117,7 @@ func TestTheCoreKeepsItsMeaning(t *testing.T) {
 		core, herd  litmus.Verdict
 	}{
 		{"RISCV acyclic [AMO]; po | fr", riscvSB("amoswap.w.rl x9,x5,(x6)"), litmus.Sometimes, litmus.Never},
-		{`PPC include "strong.cat" acyclic rf as order`, powerSB("sync"), litmus.Sometimes, litmus.Never},
+		{`PPC include "strong.cat" acyclic rf as order`, powerSB("sync"), litmus.Never, litmus.Never},
 		{`X86 include "cos-opt.cat" acyclic co`, strings.ReplaceAll(x86SB("MOV"), "[y]", "[x]"), litmus.Sometimes, litmus.Never},
 	} {
 		for suffix, want := range map[string]litmus.Verdict{"": c.core, " show po": c.herd} {

@@ -36,12 +36,14 @@ func TestAFileSaysWhatItChanged(t *testing.T) {
 		want   []string
 	}{
 		{`acyclic sb`, 1, nil},
-		{`include "copy.cat" acyclic sb as tear-free-reads`, 5,
-			[]string{"m.cat includes copy.cat, adds no axiom, replaces tear-free-reads and drops no axiom."}},
+		{`include "copy.cat" acyclic sb as tear-free-reads`, 6,
+			[]string{"m.cat includes copy.cat, adds tear-free-reads (beside that of copy.cat, which stays unless it is dropped first), replaces no axiom and drops no axiom."}},
+		{`include "copy.cat" drop tear-free-reads acyclic sb as tear-free-reads`, 5,
+			[]string{"m.cat includes copy.cat, adds tear-free-reads, replaces no axiom and drops tear-free-reads."}},
 		{`include "ecma262" acyclic sb as tear-free-read`, 6,
 			[]string{"m.cat includes ecma262, adds tear-free-read, replaces no axiom and drops no axiom."}},
-		{`include "middle.cat" acyclic sb as "Tear-Free Reads" acyclic rf as tear-free-reads`, 6,
-			[]string{middle, "m.cat includes middle.cat, adds tear-free-reads, replaces tear-free-reads and drops no axiom."}},
+		{`include "middle.cat" acyclic sb as "Tear-Free Reads" acyclic rf as tear-free-reads`, 7,
+			[]string{middle, "m.cat includes middle.cat, adds {tear-free-reads (beside that of middle.cat, which stays unless it is dropped first), tear-free-reads}, replaces no axiom and drops no axiom."}},
 		{"include \"middle.cat\" redefine sw = asw drop tear-free-reads acyclic sb as mine\nacyclic rf", 6,
 			[]string{middle, "m.cat includes middle.cat, redefines sw, adds {mine, the axiom on line 2}, replaces no axiom and drops tear-free-reads."}},
 		{`acyclic sb as tear-free-reads include "copy.cat"`, 6,
