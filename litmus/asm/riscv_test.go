@@ -76,6 +76,9 @@ func TestMixedSizeRISCV(t *testing.T) {
 		file("RISCV", state, "exists 1:x7=1", "sb x9,2(x5); fence w,w; sb x9,1(x5)", "lh x7,1(x5)"):           litmus.Sometimes,
 		// A variable with no type is an int, unless the accesses take it to be smaller.
 		file("RISCV", "0:x5=x; 0:x9=1;", "exists x=0x10001", "sh x9,0(x5); sh x9,2(x5)"): litmus.Always,
+		file("RISCV", "0:x5=x; x=256;", "exists not x=0", "sb x0,0(x5)"):                 litmus.Always,
+		file("RISCV", "0:x5=x; 0:x9=1;", "exists x=257", "sb x9,0(x5)"):                  litmus.Never,
+		file("RISCV", "0:x5=x; 0:x9=1;", "exists x=-255", "sb x9,0(x5)"):                 litmus.Never,
 		file("RISCV", "0:x5=x; 0:x9=-1;", "exists x=-1", "sh x9,0(x5)"):                  litmus.Always,
 	} {
 		wantVerdict(t, source, nil, want)

@@ -263,6 +263,9 @@ func (p *parser) negation(e *expression) proposition {
 		p.expect("=")
 	}
 	word, _ := p.constant()
+	if k.address != 0 {
+		p.noteValue(int((k.address-p.program.Base)/ir.SymbolSpace), word)
+	}
 	want, index := p.program.Narrow(&k.Var, value.OfWord(word)), k.index
 	if len(e.constants) < limit.Events && !slices.Contains(e.constants, want) {
 		e.constants = append(e.constants, want)

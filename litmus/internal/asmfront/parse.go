@@ -25,10 +25,13 @@ type parser struct {
 	symbolic    []symbolicRegister
 	accessSizes int  // the sizes of all accesses, each a bit
 	hasOffsets  bool // some access of a RISC-V file has an offset
+	// shrankTooFar says that a value of some variable does not fit the size that sizeUndeclared gave it. The
+	// condition shows that only afterwards, so the file is read again with keepsInts.
+	shrankTooFar, keepsInts bool
 }
 
 // Parse returns the program in a file.
-func Parse(name string, data []byte) (program *ir.Program, err error) {
+func Parse(name string, data []byte) (*ir.Program, error) {
 	file, err := text.Decode(name, data)
 	if err != nil {
 		return nil, err
@@ -37,6 +40,20 @@ func Parse(name string, data []byte) (program *ir.Program, err error) {
 	if err != nil {
 		return nil, err
 	}
+	var p *parser
+	for _, keepsInts := range []bool{false, true} {
+		p = &parser{scanner: scanner{file, source, 0, len(source)}, program: &ir.Program{File: file, Machine: true}, keepsInts: keepsInts}
+		if err := p.parse(); err != nil {
+			return nil, err
+		}
+		if !p.shrankTooFar {
+			break
+		}
+	}
+	return p.program, nil
+}
+
+func (p *parser) parse() (err error) {
 	defer func() {
 		switch r := recover().(type) {
 		case nil:
@@ -46,14 +63,13 @@ func Parse(name string, data []byte) (program *ir.Program, err error) {
 			panic(r)
 		}
 	}()
-	p := &parser{scanner: scanner{file, source, 0, len(source)}, program: &ir.Program{File: file, Machine: true}}
 	p.header()
 	p.initialState()
 	p.code()
 	p.sizeUndeclared()
 	p.ending()
 	p.finish()
-	return p.program, nil
+	return nil
 }
 
 // header reads the first line, and skips the description, the Key=value lines and whatever else comes
@@ -284,13 +300,24 @@ func (p *parser) sizeUndeclared() {
 	if !p.arch.Traits().InfersSizes || size == 0 || size&(size-1) != 0 {
 		return
 	}
-	if size < 4 && p.hasOffsets { // the accesses are to parts of an int
+	if size < 4 && (p.hasOffsets || p.keepsInts) { // the accesses are to parts of an int
 		return
 	}
 	for i := range p.variables {
 		if !p.variables[i].sized {
 			p.variables[i].element, p.program.Symbols[i].Range.Size = size, size
+			for _, word := range p.variables[i].initial {
+				p.noteValue(i, word)
+			}
 		}
+	}
+}
+
+// noteValue notes if a variable has shrunk too far to hold a word, as a signed or an unsigned number.
+func (p *parser) noteValue(symbol int, word uint64) {
+	v := p.variables[symbol]
+	if !v.sized && v.element < 4 && word > mask(v.element) && ^word > mask(v.element)>>1 {
+		p.shrankTooFar = true
 	}
 }
 
