@@ -52,6 +52,7 @@ var verdicts = map[string]litmus.Verdict{
 	armSB("DMB ST"): litmus.Sometimes, armSB("DMB ISH"): litmus.Never, armSB("DSB"): litmus.Never,
 	riscvSB("sw x5,0(x6)", "fence.tso"): litmus.Sometimes, riscvSB("sw x5,0(x6)", "fence w,r"): litmus.Never,
 	riscvSB("amoswap.w.rl x9,x5,(x6)"): litmus.Sometimes, riscvSB("amoswap.w.aq.rl x9,x5,(x6)"): litmus.Never,
+	storeBuffering("RISCV", "@:x5=1;@:x6=mine;@:x7=other;", "x8", "sw x5,0(x6)", "lr.w.rl x8,0(x7)"): litmus.Sometimes,
 }
 
 func program(t *testing.T, source string) *litmus.Program {
@@ -221,5 +222,18 @@ exists (1:x7=1 /\ 1:x8=0)`
 	const edit = `include "riscv" redefine po-loc = po-loc \ (R * R)`
 	for _, title := range []string{"", `RISCV "" `} {
 		expectVerdict(t, openFiles(t, "m.cat", title+edit), readsOutOfOrder, litmus.Sometimes)
+	}
+}
+
+func TestOnlyAReadAcquiresAndOnlyAWriteReleases(t *testing.T) {
+	m := openFiles(t, "m.cat", "RISCV empty Acq | Rel show po")
+	for code, want := range map[string]litmus.Verdict{
+		"lr.w.rl x9,0(x6); sc.w.aq x8,x5,0(x6)": litmus.Sometimes,
+		"lr.w.aq x9,0(x6); sc.w x8,x5,0(x6)":    litmus.Never,
+		"lr.w x9,0(x6); sc.w.rl x8,x5,0(x6)":    litmus.Never,
+		"amoswap.w.aq x8,x5,(x6)":               litmus.Never,
+		"amoswap.w.rl x8,x5,(x6)":               litmus.Never,
+	} {
+		expectVerdict(t, m, "RISCV one\n{ 0:x5=1; 0:x6=x; }\nP0;\n"+code+";\nexists (x=1)", want)
 	}
 }

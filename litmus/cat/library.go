@@ -34,7 +34,8 @@ var herdSets = map[arch.Architecture]map[string]string{
 	arch.X86:   withEmpty("LFENCE SFENCE NT", map[string]string{"X": "locked", "amo": "rmw"}),
 	arch.Power: {"X": "excl"},
 	arch.ARMv7: withEmpty("DMB.ISH", map[string]string{"X": "excl"}),
-	arch.RISCV: withEmpty("Sc", map[string]string{"X": "excl | R & W", "Acq": `acq \ rel`, "Rel": `rel \ acq`, "AcqRel": "acq & rel"}),
+	// herd7 drops the annotation of lr.rl and of sc.aq. An AMO is in both R and W.
+	arch.RISCV: withEmpty("Sc", map[string]string{"X": "excl | R & W", "Acq": `(acq \ rel) & R`, "Rel": `(rel \ acq) & W`, "AcqRel": "acq & rel"}),
 	arch.ARMv8: withEmpty(`DMB.ISH DMB.ISHLD DMB.ISHST DMB.OSH DMB.OSHLD DMB.OSHST DMB.NSH DMB.NSHLD DMB.NSHST DSB.SY DSB.LD DSB.ST
 		DSB.ISH DSB.ISHLD DSB.ISHST DSB.OSH DSB.OSHLD DSB.OSHST DSB.NSH DSB.NSHLD DSB.NSHST`,
 		map[string]string{"X": "excl", "A": "acq", "Q": "acqpc", "L": "rel", "NoRet": "noret"}),
