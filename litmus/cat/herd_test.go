@@ -220,7 +220,7 @@ sw x5,0(x6) | lw x7,0(x6) ;
             | lw x8,0(x6) ;
 exists (1:x7=1 /\ 1:x8=0)`
 	const edit = `include "riscv" redefine po-loc = po-loc \ (R * R)`
-	for _, title := range []string{"", `RISCV "" `} {
+	for _, title := range []string{"", `RISCV "" `, `v8-riscv64 "" `} {
 		expectVerdict(t, openFiles(t, "m.cat", title+edit), readsOutOfOrder, litmus.Sometimes)
 	}
 }

@@ -194,6 +194,9 @@ func architectureCalled(t token) (Model, bool) {
 		}
 	}
 	for _, s := range catalog.Schemes() {
+		if t.text == s.Name && model.DefinitionOf(s.Target).Architecture == arch.RISCV { // as stored files mean it
+			return uniSizeOf(arch.RISCV), true
+		}
 		if t.text == s.Name || t.text == traitsOf(s).Herd || t.text == traitsOf(s).CatMixedSize {
 			return s, true
 		}
