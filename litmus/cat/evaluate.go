@@ -30,6 +30,8 @@ type evaluator struct {
 	steps, depth int
 	// resolved counts the names that were found outside any try, and so says how far a reading got.
 	resolved, trying int
+	// namesBarriers says that a file in herd's dialect has used the set of some Arm barrier.
+	namesBarriers bool
 }
 
 // errUndefined is the one error that try catches.
@@ -114,6 +116,7 @@ func (ev *evaluator) lookUp(e *expression, in *scope) (value, error) {
 		return s.value, nil
 	}
 	if ev.dialect == herd {
+		ev.namesBarriers = ev.namesBarriers || isArmBarrier(&ev.definition, e.text)
 		if v, found, err := ev.fromLibrary(e); found {
 			return v, err
 		}

@@ -237,3 +237,22 @@ func TestOnlyAReadAcquiresAndOnlyAWriteReleases(t *testing.T) {
 		expectVerdict(t, m, "RISCV one\n{ 0:x5=1; 0:x6=x; }\nP0;\n"+code+";\nexists (x=1)", want)
 	}
 }
+
+func TestAModelThatNamesArmsBarriersHasANote(t *testing.T) {
+	for _, c := range []struct {
+		model, test string
+		noted       bool
+	}{
+		{"acyclic fencerel(DMB.ST) | fr show po", armSB("DMB ISHST"), true},
+		{"acyclic fencerel(DMB.ISH) | fr", aarch64SB, true},
+		{"acyclic (try fencerel(DSB) with 0) | fr", armSB("DSB ISH"), true},
+		{"acyclic (try fencerel(DSB) with 0) | fr", powerSB("sync"), false},
+		{"acyclic po | fr show po", armSB("DMB ISH"), false},
+		{`include "armv7"`, armSB("DMB ISH"), false},
+	} {
+		got := litmus.Notices(program(t, c.test), openFiles(t, "m.cat", c.model))
+		if strings.Contains(strings.Join(got, " "), "ISH") != c.noted {
+			t.Errorf("%s: got %q", c.model, got)
+		}
+	}
+}

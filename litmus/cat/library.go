@@ -48,6 +48,12 @@ func withEmpty(names string, others map[string]string) map[string]string {
 	return others
 }
 
+// isArmBarrier reports whether a name is that of a set by which herd tells the domains of barriers apart.
+func isArmBarrier(d *model.Definition, name string) bool {
+	kind, _, _ := strings.Cut(name, ".")
+	return (d.Architecture == arch.ARMv7 || d.Architecture == arch.ARMv8) && (kind == "DMB" || kind == "DSB")
+}
+
 // A gap is some of herd's names that have no meaning here. A file may mention them, but no axiom may rest on
 // one. If they were just undefined, try would take them for names that herd lacks too.
 type gap struct {

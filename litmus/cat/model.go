@@ -88,9 +88,14 @@ func (r *reader) finish(name string) error {
 		}
 	}
 	d.Origin = model.Origin{Changes: r.changes, Axioms: d.Axioms}
-	if len(r.flags) > 0 {
-		d.Origin.Unreported = fmt.Sprintf("%s has flags, which forbid nothing and are not reported: %s.", name, strings.Join(r.flags, ", "))
+	var unreported []string
+	if r.namesBarriers {
+		unreported = append(unreported, fmt.Sprintf("%s sees a barrier with ISH or OSH as the full-system one, so herd7 may answer otherwise on a test that has one.", name))
 	}
+	if len(r.flags) > 0 {
+		unreported = append(unreported, fmt.Sprintf("%s has flags, which forbid nothing and are not reported: %s.", name, strings.Join(r.flags, ", ")))
+	}
+	d.Origin.Unreported = strings.Join(unreported, " ")
 	_, err := model.New(*d).Compiled()
 	return err
 }
