@@ -121,7 +121,9 @@ func (ev *evaluator) lookUp(e *expression, in *scope) (value, error) {
 			return v, err
 		}
 	}
-	if v, ok := predefined(&ev.definition, e.text); ok {
+	// A file asks with try whether herd has a name, so there it must not find one that is only ours.
+	isHidden := ev.trying > 0 && e.file.Name != libraryFile && herdLacks(&ev.definition, e.text)
+	if v, ok := predefined(&ev.definition, e.text); ok && !isHidden {
 		return v, nil
 	}
 	if ev.trying > 0 || ev.dialect == core { // nobody will see this error, and whereDefined is slow

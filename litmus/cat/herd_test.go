@@ -256,3 +256,13 @@ func TestAModelThatNamesArmsBarriersHasANote(t *testing.T) {
 		}
 	}
 }
+
+func TestTrySeesOnlyHerdsNames(t *testing.T) {
+	for order, want := range map[string]litmus.Verdict{
+		"try sb with 0": litmus.Sometimes, "try [RMW]; po with 0": litmus.Sometimes,
+		"sb": litmus.Never, "try po with 0": litmus.Never, "try [X]; po with 0": litmus.Never,
+		"let sb = po in try sb with 0": litmus.Never, "try fencerel(Fence.w.r) with 0": litmus.Never,
+	} {
+		expectVerdict(t, openFiles(t, "m.cat", "acyclic ("+order+") | fr show po"), riscvSB("amoswap.w x9,x5,(x6)", "fence w,r"), want)
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/internal/arch"
 	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/internal/text"
@@ -46,6 +47,19 @@ func withEmpty(names string, others map[string]string) map[string]string {
 		others[name] = "emptyset"
 	}
 	return others
+}
+
+// sharedNames are the core's names that herd has too, apart from fences and those above.
+var sharedNames = strings.Fields("_ id po rf co fr rmw addr data ctrl int ext loc po-loc rfi rfe coi coe fri fre R W M F IW domain range")
+
+// herdLacks reports whether herd knows a model's processor, and does not have one of the core's names for it.
+func herdLacks(d *model.Definition, name string) bool {
+	if d.Family == model.JavaScript || d.Architecture.Traits().Herd == "" || slices.Contains(sharedNames, name) {
+		return false
+	}
+	return !slices.ContainsFunc(d.Ops, func(op event.Op) bool {
+		return op.Has(event.Fence) && slices.Contains(herdFences(d, op), name)
+	})
 }
 
 // isArmBarrier reports whether a name is that of a set by which herd tells the domains of barriers apart.
