@@ -266,3 +266,15 @@ func TestTrySeesOnlyHerdsNames(t *testing.T) {
 		expectVerdict(t, openFiles(t, "m.cat", "acyclic ("+order+") | fr show po"), riscvSB("amoswap.w x9,x5,(x6)", "fence w,r"), want)
 	}
 }
+
+func TestHerdsExtRelatesNoInitialWrites(t *testing.T) {
+	for source, want := range map[string]litmus.Verdict{
+		"PPC empty [IW]; ext; [IW]":         litmus.Never,
+		"PPC empty [IW]; ext; [IW] show po": litmus.Sometimes,
+		"PPC empty [IW]; ext; [R] show po":  litmus.Never,
+		"PPC acyclic po | fr & ext show po": litmus.Never,
+		"PPC empty po & ext show po":        litmus.Sometimes,
+	} {
+		expectVerdict(t, openFiles(t, "m.cat", source), powerSB("sync"), want)
+	}
+}

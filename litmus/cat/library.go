@@ -135,6 +135,9 @@ func (ev *evaluator) fromLibrary(at *expression) (v value, found bool, err error
 		return v, true, nil
 	}
 	all := maps.Clone(library)
+	if isHardware { // to herd, the initial writes are of one thread
+		all["ext"] = `~int \ id \ (IW * IW)`
+	}
 	maps.Copy(all, herdSets[ev.definition.Architecture])
 	if all[at.text] == "" {
 		return value{}, false, nil
