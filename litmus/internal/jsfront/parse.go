@@ -88,7 +88,7 @@ func Lower(s Script, o Options) (*ir.Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := eval.Options{IsOutcome: s.Outcome, Workers: o.Workers, Host: host}
+	options := eval.Options{IsOutcome: s.Outcome, Workers: o.Workers, Host: host, HasModuleSyntax: hasModuleSyntax}
 	options.Load = func(source eval.Source, lastMark int32) (eval.WorkerScript, error) {
 		return o.loadWorker(s.File, source, lastMark)
 	}

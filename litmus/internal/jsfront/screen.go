@@ -23,6 +23,8 @@ type screener struct {
 	last   string
 	closed bracket
 	run    int // the sum of those of the open brackets
+	// imports says that the file seems to import or export anything, and isModule that it does so as only a module can.
+	imports, isModule bool
 }
 
 type bracket struct {
@@ -38,16 +40,27 @@ const maxRun = 50_000
 // Screen refuses what would make a parser slow or exhaust its stack, and what it would read differently
 // from an engine. It also reports whether the file seems to import or export anything.
 func Screen(file *text.File) (imports bool, err error) {
+	s, err := screen(file)
+	return s.imports, err
+}
+
+func screen(file *text.File) (screener, error) {
 	s := screener{file: file, open: []bracket{{}}}
+	afterKeyword := false
 	for s.skipSpace(); s.at < len(file.Text); s.skipSpace() {
 		token := s.next()
-		if err := s.check(token); err != nil {
-			return false, err
+		// Within brackets these words may name properties, and any script may call import.
+		if afterKeyword && (token == "." || len(s.open) == 1 && token != "(") {
+			s.isModule = true
 		}
-		imports = imports || s.last == "require" && token == "(" || s.last != "." && (token == "import" || token == "export")
+		if err := s.check(token); err != nil {
+			return screener{}, err
+		}
+		afterKeyword = s.last != "." && (token == "import" || token == "export")
+		s.imports = s.imports || afterKeyword || s.last == "require" && token == "("
 		s.last, s.at = token, s.at+len(token)
 	}
-	return imports, nil
+	return s, nil
 }
 
 const lineEnds = "\n\u2028\u2029"

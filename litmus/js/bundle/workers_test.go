@@ -181,6 +181,10 @@ assert(false as boolean);`},
 	{name: "unless they lie deeper", want: "an uncaught exception of a worker that cannot be cloned", archive: onNode("start().on('error', () => {});", "throw { f() {} };")},
 	{name: "the only new Worker may throw", want: "throw must be absolute", archive: onNode("new Worker('worker.js');", "")},
 	{name: "also for its data", want: "throw DataCloneError", archive: onNode("start({ f() {} });", "")},
+	{name: "a classic worker may not import", want: "a classic worker with import", archive: inBrowser("", "import './lib.js';\n-- lib.js --\n")},
+	{name: "nor await", want: "a classic worker with import", archive: inBrowser("", "await 1;")},
+	{name: "but may have such properties", want: "ok", archive: inBrowser("", "const o = { import: 1, export() {} }; o.import.x;")},
+	{name: "and a module may do both", want: "ok", archive: "-- main.js --\nnew Worker('w.js', { type: 'module' });\n-- w.js --\nimport './lib.js'; await 1;\n-- lib.js --\n"},
 	{name: "a program has one host", want: "are not supported in one program", archive: inBrowser("new (require('node:worker_threads').Worker)('./worker.js');", "")},
 }
 

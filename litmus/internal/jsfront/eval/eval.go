@@ -31,6 +31,8 @@ type Options struct {
 	Host    Host
 	// Load compiles the code of a worker, with marks that follow the last, and adds its files to the program's.
 	Load func(source Source, lastMark int32) (WorkerScript, error)
+	// HasModuleSyntax reports whether a file imports or exports as only a module can.
+	HasModuleSyntax func(*text.File) bool
 }
 
 // A session is what the evaluations of one program share.

@@ -56,6 +56,12 @@ func workerNatives() []entry {
 		{path: "$startsWorkers", run: func(m *machine, _ call) val { return boolean(m.startsWorkers()) }},
 		{path: "$beginWorker", run: (*machine).beginWorker},
 		{path: "$newWorker", run: (*machine).newWorker},
+		// $needsModule(firstPort) says whether a worker's file is a syntax error as a classic script.
+		{path: "$needsModule", run: func(m *machine, c call) val {
+			script := m.workerAt(c.arg(0)).script
+			file, _ := m.program.File.Resolve(script.Offset)
+			return boolean(script.Code.Async || m.options.HasModuleSyntax(file))
+		}},
 		{path: "$exit", run: (*machine).exit},
 		{path: "$terminate", run: (*machine).terminate},
 		// $hear(firstPort, event) comes in time, since a parent is evaluated before its workers.

@@ -268,6 +268,9 @@ function $WebWorker(source, options) {
   // A path starts at the script of the thread, and / is the folder of the program.
   const base = $agent.$worker ? `${globalThis.location}` : $fileURL($mainFile()), name = `${source}`;
   const first = $workerFrom("browser", name[0] === "/" ? new URL("." + name, $fileURL($mainFile())) : new URL(name, base));
+  if (options?.type !== "module" && $needsModule(first)) {
+    $refuse('a classic worker with import, export or a top-level await is not supported: give it { type: "module" }');
+  }
   this.$firstPort = first;
   this.$port = $newPort(first + 1);
   this.$news = $newPort(first + 3);
