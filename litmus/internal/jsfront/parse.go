@@ -3,6 +3,7 @@
 package jsfront
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -29,6 +30,8 @@ type Script struct {
 	// Outcome returns the author's name for a top-level let or var of Text, if it is one of the litmus file.
 	Outcome  func(*bytecode.Variable) (name string, ok bool)
 	IsModule bool
+	// NotOnNode, unless nil, is something that joining the files has hidden, and that Node.js would not run.
+	NotOnNode error
 }
 
 // An Extension adds to the language what not every importer wants to link. Its zero value adds nothing.
@@ -89,6 +92,15 @@ func Lower(s Script, o Options) (*ir.Program, error) {
 		return nil, err
 	}
 	options := eval.Options{IsOutcome: s.Outcome, Workers: o.Workers, Host: host, HasModuleSyntax: hasModuleSyntax}
+	notOnNode := s.NotOnNode
+	options.IsNodeModule, options.CheckOnNode = IsNodeModule, func() error { return notOnNode }
+	if link := o.Link; link != nil {
+		o.Link = func(program, worker *text.File) (Script, error) {
+			linked, err := link(program, worker)
+			notOnNode = cmp.Or(notOnNode, linked.NotOnNode)
+			return linked, err
+		}
+	}
 	options.Load = func(source eval.Source, lastMark int32) (eval.WorkerScript, error) {
 		return o.loadWorker(s.File, source, lastMark)
 	}

@@ -135,7 +135,7 @@ func (o Options) build(program, file *text.File) (jsfront.Script, error) {
 	if err != nil {
 		return jsfront.Script{}, file.Wrap(0, err)
 	}
-	return jsfront.Script{File: program, Text: script, Locate: p.locate, Outcome: p.outcome, IsModule: true}, nil
+	return jsfront.Script{File: program, Text: script, Locate: p.locate, Outcome: p.outcome, IsModule: true, NotOnNode: l.requireInModule()}, nil
 }
 
 func (o Options) forEsbuild(l *loader) api.BuildOptions {

@@ -2,6 +2,7 @@ package bundle
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -36,6 +37,8 @@ type loader struct {
 	mutex sync.Mutex
 	files map[string]*text.File // by absolute path
 	bytes int
+	// requirers are the paths of the files that call the global require.
+	requirers map[string]bool
 }
 
 func newLoader(main *text.File) (*loader, error) {
@@ -43,7 +46,7 @@ func newLoader(main *text.File) (*loader, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &loader{main: main, path: path}
+	l := &loader{main: main, path: path, requirers: map[string]bool{}}
 	// Both esbuild and Node.js know a file by its real path.
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		if info, err := os.Stat(target); err == nil && info.Mode().IsRegular() {
@@ -71,6 +74,11 @@ type probe struct{}
 
 // resolve leaves an import to esbuild by returning no path.
 func (l *loader) resolve(build api.PluginBuild, args api.OnResolveArgs) api.OnResolveResult {
+	if args.Kind == api.ResolveJSRequireCall {
+		l.mutex.Lock()
+		l.requirers[args.Importer] = true
+		l.mutex.Unlock()
+	}
 	name, isNode := strings.CutPrefix(args.Path, "node:")
 	root, _, _ := strings.Cut(name, "/")
 	switch {
@@ -90,6 +98,16 @@ func (l *loader) resolve(build api.PluginBuild, args api.OnResolveArgs) api.OnRe
 	}
 	message := strconv.Quote("Cannot find module '" + args.Path + "'")
 	return api.OnResolveResult{Namespace: madeUp, Path: `module.exports = 0; throw Object.assign(new Error(` + message + `), { code: "MODULE_NOT_FOUND" })`}
+}
+
+// requireInModule returns an error if an ES module calls require, which esbuild follows and Node.js does not.
+func (l *loader) requireInModule() error {
+	for _, path := range slices.Sorted(maps.Keys(l.requirers)) {
+		if file := l.files[path]; file != nil && jsfront.IsNodeModule(file) {
+			return file.Errorf(max(strings.Index(file.Text, "require("), 0), "require in an ES module, where Node.js does not define it, is not supported")
+		}
+	}
+	return nil
 }
 
 func (l *loader) load(args api.OnLoadArgs) (api.OnLoadResult, error) {

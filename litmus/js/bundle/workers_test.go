@@ -28,6 +28,10 @@ func inBrowser(main, worker string) string {
 	return "-- main.js --\n" + shared + "const w = new Worker('worker.js');\n" + main + "\n-- worker.js --\n" + worker
 }
 
+func asModule(code string) string {
+	return "-- main.mjs --\nimport { Worker } from 'node:worker_threads'; new Worker('', { eval: true });\n" + code
+}
+
 func asLitmus(code string) string {
 	return "-- main.js --\n" + imports + shared + "const { port1, port2 } = new MessageChannel();\n" + code
 }
@@ -185,6 +189,15 @@ assert(false as boolean);`},
 	{name: "nor await", want: "a classic worker with import", archive: inBrowser("", "await 1;")},
 	{name: "but may have such properties", want: "ok", archive: inBrowser("", "const o = { import: 1, export() {} }; o.import.x;")},
 	{name: "and a module may do both", want: "ok", archive: "-- main.js --\nnew Worker('w.js', { type: 'module' });\n-- w.js --\nimport './lib.js'; await 1;\n-- lib.js --\n"},
+	{name: "an ES module has no __filename", want: "main.mjs:2:1: __filename in an ES module", archive: asModule("__filename;")},
+	{name: "nor module", want: "module in an ES module", archive: asModule("module.exports = 1;")},
+	{name: "nor require", want: "main.mjs:2:1: require in an ES module", archive: asModule("require('node:os');")},
+	{name: "even if only its syntax makes it one", want: "worker.js:1:", archive: onNode("start();", "import.meta;")},
+	{name: "or its package", want: "require in an ES module", archive: onNode("start();", "") + "\n-- package.json --\n{\"type\": \"module\"}"},
+	{name: "but it may ask, and make its own", want: "ok", archive: asModule(
+		"import { createRequire } from 'node:module'; assert(typeof __dirname === 'undefined'); const require = createRequire(import.meta.url); require('node:os');")},
+	{name: "and import a file that has them", want: "ok", archive: asModule("import './lib.cjs';\n-- lib.cjs --\nrequire('node:os'); module.exports = __dirname;")},
+	{name: "a litmus file has them all", want: "ok", archive: "-- main.mjs --\nrequire('node:os'); __filename; thread(() => {});"},
 	{name: "a program has one host", want: "are not supported in one program", archive: inBrowser("new (require('node:worker_threads').Worker)('./worker.js');", "")},
 }
 

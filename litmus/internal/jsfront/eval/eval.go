@@ -33,6 +33,10 @@ type Options struct {
 	Load func(source Source, lastMark int32) (WorkerScript, error)
 	// HasModuleSyntax reports whether a file imports or exports as only a module can.
 	HasModuleSyntax func(*text.File) bool
+	// IsNodeModule reports whether Node.js runs a file as an ES module.
+	IsNodeModule func(*text.File) bool
+	// CheckOnNode says why the files of a whole program, with those of its workers, do not run on Node.js.
+	CheckOnNode func() error
 }
 
 // A session is what the evaluations of one program share.

@@ -312,6 +312,9 @@ func (s *session) run() (*ir.Program, error) {
 				break
 			}
 			if n.starts || last {
+				if err == nil && host == Node && o.CheckOnNode() != nil {
+					return nil, o.CheckOnNode()
+				}
 				return program, err
 			}
 			if i == 0 || errors.Is(first, errOtherHost) {

@@ -125,6 +125,12 @@ func (m *machine) nameBlock(v val, name string) {
 }
 
 func (m *machine) getGlobal(name string, optional bool) val {
+	if m.isOnlyInCommonJS(name) {
+		if !optional {
+			m.unsupported("%s in an ES module, where Node.js does not define it,", name)
+		}
+		return undefined
+	}
 	global := m.realm.global
 	p, exists := m.lookUp(global, key{name: name})
 	if !exists && !optional {

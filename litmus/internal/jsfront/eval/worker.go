@@ -113,6 +113,26 @@ func workerNatives() []entry {
 	}
 }
 
+// isOnlyInCommonJS reports whether an ES module of a whole program is reading a global that Node.js does not give it.
+func (m *machine) isOnlyInCommonJS(name string) bool {
+	if !m.mail.whole || m.host != Node || m.top().code.Offset < 0 {
+		return false
+	}
+	switch name {
+	case "require", "module", "exports":
+	case "__filename", "__dirname":
+		if _, assigned := m.ownProperty(m.realm.agent, key{name: internal(name[2:])}); assigned {
+			return false
+		}
+	default:
+		return false
+	}
+	// The bundler's own helpers read these names too, at places that have other text.
+	file, at := m.program.File.Resolve(max(int(m.here().Offset), 0))
+	rest := strings.TrimLeft(strings.TrimPrefix(file.Text[min(at, len(file.Text)):], "typeof"), " (")
+	return strings.HasPrefix(rest, name) && m.options.IsNodeModule(file)
+}
+
 func (m *machine) knownText(v val) string {
 	if !v.isKnown() {
 		m.unsupported("a path, a URL or a worker's code that depends on memory")
