@@ -71,8 +71,8 @@ type Origin struct {
 	Axioms []expr.Axiom
 	// For reads the files for another architecture. It is nil if they name one.
 	For func(arch.Architecture) (*Semantics, error)
-	// Assumed says which processor the files were taken for, if they name none, and Unreported which of their
-	// flags go unreported. Each is a sentence or "".
+	// Assumed says which processor the files were taken for, if they name none. Unreported says what herd7 would
+	// report or tell apart, and we do not. Each is a sentence or "".
 	Assumed, Unreported string
 }
 
