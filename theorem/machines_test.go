@@ -57,7 +57,7 @@ func TestProposalsAndCumulativeBarriersAreProved(t *testing.T) {
 		t.Run(claim.String(), func(t *testing.T) {
 			t.Parallel()
 			proof := mustProve(t, theorem.Prover{}, claim)
-			if os.Getenv("CERTIFY") != "" { // to write one of these certificates can take minutes
+			if os.Getenv("LONG") != "" { // to write one of these certificates can take minutes
 				requireCertificate(t, proof)
 			}
 		})
@@ -67,12 +67,15 @@ func TestProposalsAndCumulativeBarriersAreProved(t *testing.T) {
 // The prover's own search is kept too small to refute these, so that each reaches the proof.
 func TestWeakerMachinesAreNotProved(t *testing.T) {
 	intoUpdates := jsmm.ECMA262.With(expr.Acyclic("No Thin Air", expr.Union(jsmm.Addr, jsmm.Data, jsmm.Ctrl.To(jsmm.Writes), jsmm.RF)))
-	for _, claim := range fewerOutsideCI(t, []theorem.Theorem{
+	claims := []theorem.Theorem{
 		theorem.Compiles(exampleModel(t, "no-load-buffering"), compile.ARMv8),
 		theorem.Compiles(intoUpdates, compile.ARMv8),
 		theorem.Compiles(jsmm.AcqRelDraft, editedScheme(t, "include: armv8\nacqrel-load: LDR")),
-		theorem.Compiles(jsmm.ECMA262, editedScheme(t, "include: power\nseqcst-load: sync; load; ctrl")),
-	}) {
+	}
+	if os.Getenv("LONG") != "" {
+		claims = append(claims, theorem.Compiles(jsmm.ECMA262, editedScheme(t, "include: power\nseqcst-load: sync; load; ctrl")))
+	}
+	for _, claim := range fewerOutsideCI(t, claims) {
 		t.Run(claim.String(), func(t *testing.T) {
 			t.Parallel()
 			if r := search(t, theorem.Searcher{}, claim, theorem.Bound{Events: 4, Bytes: 3}); r.Counterexample == nil {

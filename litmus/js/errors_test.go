@@ -184,7 +184,7 @@ func TestLimits(t *testing.T) {
 		{"recursion", inThread("function f() { f(); x[0]; } f();"), "2000 calls"},
 		{"recursion on memory", inThread("const f = () => (x[0] ? 0 : 1 + f()); x[0] = 1; x[0] = 0; f();") + inThread("x[1] = 1;"), "levels of a recursion"},
 		{"an array", inThread("new Array(1e9).fill(0);"), "values in the objects"},
-		{"an unshared buffer", inThread("new Uint8Array(1e9)[0] = 1;"), "values in the objects"},
+		{"an unshared buffer", inThread("new Uint8Array(1e9).fill(1);"), "values in the objects"},
 		{"a list", "for (let list; ; ) list = { list };", "values in the objects"},
 		{"endless jobs", "(function again() { Promise.resolve().then(again); })();", "limit exceeded"},
 		{"shapes", inThread("const a = []; for (let i = 0; i < 40; i++) a.push(x[0] ? {} : []); r = a.length;"), "limit exceeded"},

@@ -37,6 +37,7 @@ func (a *attempt) carrier() *logic.Predicate {
 // followBarriers makes tot from sb and from the coherence order of SeqCst events, and shows that the two have
 // no cycle. One in the coherence order alone is ruled out. Any other is a ring of segments, each a step of
 // that order or none, and then sb to a SeqCst event. So it is enough that each segment follows a machine's order.
+// The segments join up since a SeqCst event has one key step: no fence is in scope, and no load writes.
 func (a *attempt) followBarriers(ctx context.Context, order *logic.Predicate) error {
 	m := a.premise.machine
 	e, f, c, _ := variables()

@@ -145,7 +145,12 @@ inherit($NodeWorker, $EventEmitter);
 
 // Each of these options can change what a worker does, or when it ends.
 function $checkWorkerOptions(options) {
-  for (const name of ["argv", "execArgv", "resourceLimits"]) if ($keys(options[name] ?? {}).length > 0) $refuse(`the ${name} of a worker is not supported`);
+  for (const name of ["argv", "resourceLimits"]) if ($keys(options[name] ?? {}).length > 0) $refuse(`the ${name} of a worker is not supported`);
+  // TypeScript is read in any case, and warnings are no part of a verdict.
+  const harmless = ["", "--experimental-strip-types", "--experimental-transform-types", "--no-warnings", "--enable-source-maps"];
+  for (const flag of options.execArgv ?? []) {
+    if (!harmless.includes(flag)) $refuse(`${flag} in the execArgv of a worker is not supported`);
+  }
   for (const name of ["stdin", "stdout", "stderr"]) if (options[name]) $refuse(`the ${name} of a worker is not supported`);
 }
 
