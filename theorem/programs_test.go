@@ -2,6 +2,7 @@ package theorem_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -113,7 +114,11 @@ func exploreSource(ctx context.Context, source string, m litmus.Model) (*litmus.
 	if err != nil {
 		return nil, err
 	}
-	return litmus.Explore(ctx, p, m, litmus.Options{})
+	r, err := litmus.Explore(ctx, p, m, litmus.Options{})
+	if errors.Is(err, litmus.ErrLimit) { // under an edited model, a small program may tear in too many ways
+		return &litmus.Result{Incomplete: err}, nil
+	}
+	return r, err
 }
 
 // contradicts reports whether a program has an outcome that the premise allows and the conclusion forbids.

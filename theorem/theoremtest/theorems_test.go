@@ -88,7 +88,7 @@ func TestGeneratorsKeepTheirPromises(t *testing.T) {
 	some := func(x *execution.Execution, test func(event.Event) bool) bool {
 		return slices.ContainsFunc(x.Events[1:], test)
 	}
-	proptest.Check(t, 200, func(t *rapid.T) {
+	proptest.Check(t, 600, func(t *rapid.T) {
 		x := theoremtest.Executions().Draw(t, "any")
 		seen.Count("invalid", !valid(t, jsmm.Revised, x))
 		seen.Count("asw", len(x.ASW) > 0)
