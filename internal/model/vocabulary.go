@@ -31,8 +31,8 @@ func (d *Definition) Everything() []expr.Axiom {
 // Mentions returns the vocabulary of a definition.
 func (d *Definition) Mentions() (v Vocabulary) {
 	if d.Family != JavaScript {
-		v.Picks = mentionsInput(d.Axioms, func(b graph.Binding) bool { return graph.PickAddr <= b.Input && b.Input <= graph.PickCtrl })
-		v.Atomics = mentionsInput(d.Axioms, func(b graph.Binding) bool { return b.Op.Has(attr.Amo) })
+		v.Picks = MentionsInput(d.Axioms, func(b graph.Binding) bool { return graph.PickAddr <= b.Input && b.Input <= graph.PickCtrl })
+		v.Atomics = MentionsInput(d.Axioms, func(b graph.Binding) bool { return b.Op.Has(attr.Amo) })
 		return v
 	}
 	for t := range expr.Subterms(d.Everything()...) {
@@ -54,8 +54,8 @@ func (d *Definition) Mentions() (v Vocabulary) {
 	return v
 }
 
-// mentionsInput reports whether some input of some axioms passes a test.
-func mentionsInput(axioms []expr.Axiom, test func(graph.Binding) bool) bool {
+// MentionsInput reports whether some input of some axioms passes a test.
+func MentionsInput(axioms []expr.Axiom, test func(graph.Binding) bool) bool {
 	for t := range expr.Subterms(axioms...) {
 		if t.Op() != expr.OpInput {
 			continue

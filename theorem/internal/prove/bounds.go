@@ -6,6 +6,7 @@ import (
 	"github.com/tearfree/tearfree/event"
 	"github.com/tearfree/tearfree/internal/graph"
 	"github.com/tearfree/tearfree/internal/lower"
+	"github.com/tearfree/tearfree/internal/model"
 	"github.com/tearfree/tearfree/relation/expr"
 	"github.com/tearfree/tearfree/theorem/internal/logic"
 )
@@ -14,7 +15,7 @@ import (
 
 // boundsOfMachine picks the guesses by what a recursion is made of, since each takes seconds.
 func (a *attempt) boundsOfMachine(r *recursion) (all []guess) {
-	if mentions(r.term, graph.MO) {
+	if model.MentionsInput([]expr.Axiom{expr.Empty("", r.term.Rel())}, func(b graph.Binding) bool { return b.Input == graph.MO }) {
 		return []guess{sameRange(a.conclusion.view), a.followsCoherence()}
 	}
 	if a.byBarriers != nil {
@@ -40,13 +41,6 @@ func (a *attempt) boundsOfMachine(r *recursion) (all []guess) {
 	return all
 }
 
-func mentions(t *expr.Term, in graph.Input) bool {
-	return slices.ContainsFunc(slices.Collect(expr.Subterms(expr.Empty("", t.Rel()))), func(inner *expr.Term) bool {
-		b, _ := graph.Bind(inner)
-		return inner.Op() == expr.OpInput && b.Input == in
-	})
-}
-
 // within returns a predicate of two events as a bound.
 func (a *attempt) within(p *logic.Predicate) relation {
 	return a.between(func(e, f term) formula { return p.Of(e, f) })
@@ -60,8 +54,14 @@ func (a *attempt) writesBefore(e, f term) formula {
 	return a.premise.writes.Of(m.step(e, lower.WriteSlot), m.step(f, lower.WriteSlot))
 }
 
+// readsBefore says that r takes byte k from Init, or from a write that the machine has before that of w.
+func (a *attempt) readsBefore(k, r, w term) formula {
+	source := logic.Var("s", logic.Event)
+	return or(a.fresh.Of(k, r), exists(and(a.rbf.Of(k, source, r), a.writesBefore(source, w)), source))
+}
+
 // threadsInOrder is the bound that hb has on a machine with one order for all threads: either a is
-// sequenced before b, or all up to a in its thread comes before all from b on in its own.
+// sequenced before b, or a and the events before it in its thread come before b and the events after it in its own.
 func (a *attempt) threadsInOrder(order *logic.Predicate) guess {
 	m := a.premise.machine
 	e, f, _, _ := variables()
@@ -103,12 +103,10 @@ func (a *attempt) coherence(name string, counts func(e term) formula) *logic.Pre
 	if !a.UniSize { // f may take other bytes from other writes
 		atByte = a.sourced().Of(k, f)
 	}
-	co := a.writesBefore
 	// before says that e comes before a write of its range. If e only reads, that is so at a byte which meets a test.
 	before := func(write term, atByte formula) formula {
-		source := logic.Var("s", logic.Event)
-		readsEarlier := or(a.fresh.Of(k, e), exists(and(a.rbf.Of(k, source, e), co(source, write)), source))
-		return and(a.same.Of(e, write), a.writes.Of(write), or(co(e, write), and(not(a.writes.Of(e)), exists(and(readsEarlier, atByte), k))))
+		readsEarlier := a.readsBefore(k, e, write)
+		return and(a.same.Of(e, write), a.writes.Of(write), or(a.writesBefore(e, write), and(not(a.writes.Of(e)), exists(and(readsEarlier, atByte), k))))
 	}
 	reads := exists(and(a.rf.Of(w, f), a.same.Of(w, f), counts(w), or(equal(w, e), before(w, atByte))), w)
 	return a.define(name, "In the order of writes to their range, a comes before b, or before a write that b reads.",

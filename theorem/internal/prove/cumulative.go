@@ -10,8 +10,8 @@ import (
 )
 
 // On a machine such as POWER, a write reaches the threads at different times, so no one order has all the
-// communication between SeqCst events. What orders them is the barrier between two of a thread, which is
-// cumulative: it also carries the writes that the thread has seen. This file has the witness and the bound for that.
+// communication between SeqCst events. What orders them is the barrier between two SeqCst events of a thread,
+// which is cumulative: it also carries the writes that the thread has seen. This file chooses tot and bounds hb there.
 
 func (x *execution) isSeqCst(e term) formula {
 	return and(x.accesses(e), x.atomic.Of(e), not(x.acqRel.Of(e)))
@@ -20,7 +20,7 @@ func (x *execution) isSeqCst(e term) formula {
 // carrier returns the closure along which a barrier may carry a write, or nil if the premise has none.
 // It is the closure of a relation that an axiom of the machine keeps acyclic.
 func (a *attempt) carrier() *logic.Predicate {
-	if a.premise.machine == nil || a.premise.writes == nil || !a.UniSize || a.Fences {
+	if a.premise.machine == nil || !a.UniSize || a.Fences {
 		return nil
 	}
 	for _, r := range a.premise.recursions {
@@ -35,7 +35,7 @@ func (a *attempt) carrier() *logic.Predicate {
 }
 
 // followBarriers makes tot from sb and from the coherence order of SeqCst events, and shows that the two have
-// no cycle. One in the coherence order alone is ruled out. Any other is a ring of segments, each a step of
+// no cycle. A cycle in the coherence order alone is ruled out. Any other is a ring of segments, each a step of
 // that order or none, and then sb to a SeqCst event. So it is enough that each segment follows a machine's order.
 // The segments join up since a SeqCst event has one key step: no fence is in scope, and no load writes.
 func (a *attempt) followBarriers(ctx context.Context, order *logic.Predicate) error {
@@ -59,11 +59,14 @@ func (a *attempt) followBarriers(ctx context.Context, order *logic.Predicate) er
 	if IsUnproved(err) {
 		bound, err = a.byTrailingBarrier(ctx, order)
 	}
+	if err != nil {
+		return err
+	}
 	// A goal with two paths of hb would need too many events at once. What it needs of each is coherence.
 	keeps := a.define("keeps-coherence", "b does not come before a in coherence.", not(a.precedes(f, e)), e, f)
 	bound.then = &guess{name: "agrees with coherence", relation: a.within(keeps)}
 	a.byBarriers = []guess{bound}
-	return err
+	return nil
 }
 
 // showWithoutRecursions leaves out the facts about the machine's recursions, which are most of a large query.
@@ -102,9 +105,8 @@ func (a *attempt) seen(w, r term) formula {
 
 // precedes says that e is read by f, writes before f, or reads a write before f.
 func (a *attempt) precedes(e, f term) formula {
-	s, k := logic.Var("s", logic.Event), logic.Var("k", logic.Byte)
-	older := or(a.fresh.Of(k, e), exists(and(a.rbf.Of(k, s, e), a.writesBefore(s, f)), s))
-	return or(a.rf.Of(e, f), a.writesBefore(e, f), and(a.writes.Of(f), not(equal(e, f)), exists(and(a.on.Of(f, k), older), k)))
+	k := logic.Var("k", logic.Byte)
+	return or(a.rf.Of(e, f), a.writesBefore(e, f), and(a.writes.Of(f), not(equal(e, f)), exists(and(a.on.Of(f, k), a.readsBefore(k, e, f)), k)))
 }
 
 // byLeadingBarrier returns the bound of hb where only the barrier before a write need be a full one, as on POWER.
@@ -134,7 +136,7 @@ func (a *attempt) byLeadingBarrier(ctx context.Context) (guess, error) {
 }
 
 // byTrailingBarrier returns the bound of hb where a full barrier follows each SeqCst read too, as on ARMv7.
-// A path that leaves its thread ends after such a read, and the machine's order has a before a write that it has seen.
+// A path that leaves its thread ends after such a read, and the machine's order puts its start before a write that the read has seen.
 func (a *attempt) byTrailingBarrier(ctx context.Context, order *logic.Predicate) (guess, error) {
 	m := a.premise.machine
 	e, f, u, _ := variables()
